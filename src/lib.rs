@@ -1,0 +1,1 @@
+//! Cloche: a JavaScript engine for code that a page does not trust.
