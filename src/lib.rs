@@ -1,1 +1,4 @@
 //! Cloche: a JavaScript engine for code that a page does not trust.
+
+#[allow(dead_code)]
+mod syntax;
