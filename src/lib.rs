@@ -2,3 +2,5 @@
 
 #[allow(dead_code)]
 mod syntax;
+#[cfg(target_arch = "wasm32")]
+mod wasm;

@@ -1,0 +1,145 @@
+// Builds the npm package, or a variant of it for tests: Rust to wasm, the glue into a factory, TypeScript into bundles.
+
+import { build, type BuildOptions } from "esbuild";
+import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join, relative, resolve } from "node:path";
+import { cached } from "./cache.ts";
+import { WASM_TARGET } from "./debian.ts";
+import { type Environment, Failure, npmTool, output, root, run } from "./process.ts";
+import { ensureWasmTools } from "./toolchain.ts";
+
+export const VARIANTS = {
+  package: { folder: "pkg", test262: false, debugAssertions: false },
+  test262: { folder: ".cache/pkg-test262", test262: true, debugAssertions: false },
+  stress: { folder: ".cache/pkg-stress", test262: true, debugAssertions: true },
+};
+
+export type Variant = keyof typeof VARIANTS;
+
+export interface PackageOptions {
+  variant?: Variant;
+  /** Use cargo's `quick` profile and leave out wasm-opt. */
+  quick?: boolean;
+  /** Keep function names through wasm-opt, for a profiler. */
+  names?: boolean;
+}
+
+/** Brings a variant up to date, and gives the folder that holds its cloche.js. */
+export async function buildPackage({ variant = "package", quick, names }: PackageOptions = {}): Promise<string> {
+  const folder = join(root, VARIANTS[variant].folder);
+  const work = join(root, ".cache/build", variant);
+  mkdirSync(folder, { recursive: true });
+  await compile(variant, quick ?? false, work);
+  await optimize(join(work, "cloche_bg.wasm"), join(folder, "cloche.wasm"), { quick, names });
+  await bundle(variant, work, folder);
+  return folder;
+}
+
+/** Compiles the Rust, and leaves in `work` the wasm, glue.js and glue.d.ts. */
+function compile(variant: Variant, quick: boolean, work: string): Promise<void> {
+  const { test262, debugAssertions } = VARIANTS[variant];
+  const profile = quick ? "quick" : "release";
+  const step = {
+    title: `Compiling the engine to wasm (${variant}, ${profile})`,
+    inputs: ["src", "build.rs", "Cargo.toml", "Cargo.lock", ".cargo", "scripts/lib/package.ts"],
+    outputs: [work],
+    settings: profile,
+  };
+  return cached(step, () => {
+    const env = ensureWasmTools();
+    if (debugAssertions) env[`CARGO_PROFILE_${profile.toUpperCase()}_DEBUG_ASSERTIONS`] = "true";
+    // Variants would overwrite each other's output in one folder, and be rebuilt at every turn.
+    const target = resolve(root, process.env["CARGO_TARGET_DIR"] ?? "target");
+    env["CARGO_TARGET_DIR"] = variant === "package" ? target : join(target, variant);
+
+    const flags = ["--mode=no-install", "--target=no-modules", "--no-pack", "--no-opt", `--out-dir=${work}`];
+    const cargoFlags = ["--config", `target.${WASM_TARGET}.rustflags=${JSON.stringify(pathRemaps(env))}`];
+    if (test262) cargoFlags.push("--features=test262");
+    const profileFlag = quick ? "--profile=quick" : "--release";
+    run("wasm-pack", ["--log-level=warn", "build", profileFlag, ...flags, ".", "--", ...cargoFlags], { env });
+    wrapGlue(work);
+  });
+}
+
+/** Panic locations name source files, which must not reveal the folders of the machine that built them. */
+function pathRemaps(env: Environment): string[] {
+  run("cargo", ["fetch", "--target", WASM_TARGET], { env });
+  const cargoHome = process.env["CARGO_HOME"] ?? join(homedir(), ".cargo");
+  const sources = join(cargoHome, "registry/src");
+  const registries = existsSync(sources) ? readdirSync(sources).map((name) => join(sources, name)) : [];
+  const sysroot = output("rustc", ["--print", "sysroot"], env);
+  // The last match wins.
+  const remaps = [
+    `${sysroot}/lib/rustlib/src/rust=rust`,
+    `${cargoHome}=cargo`,
+    ...registries.map((path) => `${path}=crates`),
+  ];
+  return remaps.map((remap) => `--remap-path-prefix=${remap}`);
+}
+
+/** wasm-bindgen's glue holds one instance in its variables; inside a function, each call has a set of its own. */
+function wrapGlue(work: string): void {
+  const glue = readFileSync(join(work, "cloche.js"), "utf8");
+  const types = readFileSync(join(work, "cloche.d.ts"), "utf8");
+  if (!/^let wasm_bindgen\b/m.test(glue)) throw new Failure("wasm-bindgen's no-modules output has changed its form.");
+  if (/\beval\(|\bnew Function\(/.test(glue)) {
+    throw new Failure("The glue calls eval or new Function, which a page's Content Security Policy may forbid.");
+  }
+  // The glue would look for its own URL in `document`, which it does not need: it is handed a compiled module.
+  const factory = `export function createGlue() {\nconst document = undefined;\n${glue}\nreturn wasm_bindgen;\n}\n`;
+  writeFileSync(join(work, "glue.js"), factory);
+  writeFileSync(
+    join(work, "glue.d.ts"),
+    `${types}\nexport type { wasm_bindgen };\nexport function createGlue(): typeof wasm_bindgen;\n`,
+  );
+}
+
+function optimize(input: string, result: string, { quick, names }: PackageOptions): Promise<void> {
+  const step = {
+    title: `${quick ? "Copying" : "Optimising"} ${relative(root, result)}`,
+    inputs: [input, "scripts/lib/package.ts"],
+    outputs: [result],
+    settings: [Boolean(quick), Boolean(names)],
+  };
+  return cached(step, () => {
+    if (quick) return copyFileSync(input, result);
+    const features = ["bulk-memory", "simd", "sign-ext", "nontrapping-float-to-int", "reference-types", "multivalue"];
+    const flags = ["-O3", "--strip-producers", names ? "-g" : "--strip-debug"];
+    run(npmTool("wasm-opt"), [...flags, ...features.map((name) => `--enable-${name}`), input, "-o", result]);
+  });
+}
+
+function bundle(variant: Variant, work: string, folder: string): Promise<void> {
+  const library = join(folder, "cloche.js");
+  const types = join(folder, "cloche.d.ts");
+  const command = join(folder, "cli.js");
+  const step = {
+    title: `Bundling ${relative(root, library)}`,
+    inputs: ["pkg-template", join(work, "glue.js"), "package.json", "package-lock.json", "scripts/lib/package.ts"],
+    outputs: [library, types, command],
+  };
+  const common: BuildOptions = {
+    absWorkingDir: root,
+    bundle: true,
+    format: "esm",
+    target: "es2022",
+    minifySyntax: true,
+    define: { TEST262: String(VARIANTS[variant].test262) },
+    plugins: [
+      {
+        name: "package-parts",
+        setup({ onResolve }) {
+          onResolve({ filter: /^#glue$/ }, () => ({ path: join(work, "glue.js") }));
+          onResolve({ filter: /^cloche$/ }, () => ({ path: "./cloche.js", external: true }));
+        },
+      },
+    ],
+  };
+  return cached(step, async () => {
+    await build({ ...common, entryPoints: ["pkg-template/index.ts"], outfile: library, platform: "browser" });
+    await build({ ...common, entryPoints: ["pkg-template/cli.ts"], outfile: command, platform: "node" });
+    chmodSync(command, 0o755);
+    copyFileSync(join(root, "pkg-template/api.d.ts"), types);
+  });
+}
