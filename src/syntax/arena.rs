@@ -81,6 +81,12 @@ impl<T> List<T> {
     }
 }
 
+impl<T> Default for List<T> {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 /// Something that a [`List`] can hold.
 pub(super) trait Item: Copy {
     fn storage(lists: &mut Lists) -> &mut Vec<Self>;

@@ -18,6 +18,7 @@ pub(crate) struct Span {
 }
 
 /// One parsed script, module, eval text or dynamic function.
+#[derive(Default)]
 pub(crate) struct Ast {
     /// For a dynamic function, one expression statement that holds the function.
     pub body: List<StmtId>,
@@ -39,23 +40,6 @@ pub(crate) struct Ast {
 }
 
 impl Ast {
-    pub(super) fn new(names: Names) -> Self {
-        Self {
-            body: List::EMPTY,
-            strict: false,
-            module: ModuleEntries::default(),
-            hoisting_candidates: Vec::new(),
-            names,
-            functions: Vec::new(),
-            scopes: Vec::new(),
-            expressions: Vec::new(),
-            statements: Vec::new(),
-            patterns: Vec::new(),
-            classes: Vec::new(),
-            lists: Lists::default(),
-        }
-    }
-
     /// Whether the expression takes its `name` from what it is assigned to.
     pub(crate) fn is_anonymous_function_definition(&self, expression: ExprId) -> bool {
         match self[expression].kind {

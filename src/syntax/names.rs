@@ -58,6 +58,7 @@ impl Name {
 }
 
 /// The interner; `&names[name]` is the text.
+#[derive(Default)]
 pub(crate) struct Names {
     units: Vec<u16>,
     /// The text of name `n` lies between bounds `n` and `n + 1`.

@@ -1,5 +1,7 @@
 //! What a parse is given, and how it fails.
 
+use super::names::abbreviate;
+
 /// What the code around a direct eval allows. The default suits an indirect eval.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct EvalContext<'a> {
@@ -52,4 +54,50 @@ pub(crate) struct ParseError {
     pub kind: ParseErrorKind,
     pub message: String,
     pub position: u32,
+}
+
+/// The error is boxed so that results fit in registers and the parser's frames stay small.
+pub(super) type Parsed<T> = Result<T, Box<ParseError>>;
+
+#[cold]
+pub(super) fn failure(kind: ParseErrorKind, position: u32, message: &str) -> Box<ParseError> {
+    Box::new(ParseError { kind, message: message.to_owned(), position })
+}
+
+pub(super) fn syntax_error<T>(position: u32, message: &str) -> Parsed<T> {
+    Err(failure(ParseErrorKind::Syntax, position, message))
+}
+
+/// A syntax error whose message has `{}` where `subject` belongs.
+#[cold]
+pub(super) fn failure_about(position: u32, message: &str, subject: &[u16]) -> Box<ParseError> {
+    failure(ParseErrorKind::Syntax, position, &message.replacen("{}", &abbreviate(subject), 1))
+}
+
+/// Gathers small charges into occasional calls of the embedder's meter.
+pub(super) struct Meter<'a> {
+    report: &'a mut dyn FnMut(u32) -> bool,
+    unreported: u32,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) const INTERVAL: usize = 4096;
+
+    pub(super) fn new(report: &'a mut dyn FnMut(u32) -> bool) -> Self {
+        Self { report, unreported: 0 }
+    }
+
+    #[inline]
+    pub(super) fn charge(&mut self, units: usize) -> Parsed<()> {
+        self.unreported += units as u32;
+        if self.unreported < Self::INTERVAL as u32 { Ok(()) } else { self.flush() }
+    }
+
+    #[cold]
+    pub(super) fn flush(&mut self) -> Parsed<()> {
+        if (self.report)(std::mem::take(&mut self.unreported)) {
+            return Ok(());
+        }
+        Err(failure(ParseErrorKind::Interrupted, 0, "Parsing was interrupted"))
+    }
 }
