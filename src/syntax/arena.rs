@@ -72,11 +72,11 @@ pub(crate) struct List<T> {
 impl<T> List<T> {
     pub(crate) const EMPTY: Self = Self { start: 0, length: 0, item: PhantomData };
 
-    pub(crate) fn len(self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.length as usize
     }
 
-    pub(crate) fn is_empty(self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.length == 0
     }
 }

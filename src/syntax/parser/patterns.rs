@@ -138,7 +138,10 @@ impl Parser<'_> {
                 rest
             }
             _ => {
-                return syntax_error(span.start, "A parameter must be a name or a pattern of names");
+                return syntax_error(
+                    span.start,
+                    "A parameter must be a name or a pattern of names",
+                );
             }
         };
         if let Some(target) = rest {
