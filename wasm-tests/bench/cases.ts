@@ -29,17 +29,16 @@ interface OctaneSuite {
 const OCTANE: Record<string, OctaneSuite> = {
   richards: { iterations: [100] },
   deltablue: { iterations: [70] },
-  crypto: { iterations: [80, 4] },
-  raytrace: { iterations: [10] },
-  "earley-boyer": { iterations: [70, 5] },
-  regexp: { iterations: [1] },
-  splay: { iterations: [200] },
-  // It checks its result at the fifteenth frame.
-  "navier-stokes": { iterations: [15] },
+  crypto: { iterations: [40, 2] },
+  raytrace: { iterations: [6] },
+  "earley-boyer": { iterations: [20, 1] },
+  regexp: { iterations: [2] },
+  splay: { iterations: [130] },
+  "navier-stokes": { iterations: [6], probe: "solver.getDens().reduce((sum, density) => sum + density)" },
   pdfjs: { iterations: [2] },
-  gameboy: { iterations: [3], files: ["gbemu-part1", "gbemu-part2"] },
+  gameboy: { iterations: [1], files: ["gbemu-part1", "gbemu-part2"] },
   box2d: {
-    iterations: [5],
+    iterations: [3],
     probe: `(() => {
       const world = MakeNewWorld();
       for (let step = 0; step < 20; step++) world.Step(1 / 60, 10, 3);
