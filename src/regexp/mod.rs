@@ -1,0 +1,51 @@
+//! Regular expressions: patterns in, match positions out. Knows nothing of the rest of the engine.
+//!
+//! `parser` turns a pattern into a tree, `compiler` turns the tree into a [`Program`], `optimizer`
+//! works out which characters can come next at each instruction, and a [`matcher::Matcher`] runs the result.
+
+mod ast;
+mod charset;
+mod compiler;
+mod filter;
+mod flags;
+mod limits;
+pub(crate) mod matcher;
+mod optimizer;
+mod parser;
+mod program;
+#[cfg(test)]
+mod tests;
+mod unicode;
+
+pub(crate) use flags::Flags;
+pub(crate) use limits::Limits;
+pub(crate) use program::Program;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Error {
+    /// The pattern or the flags break the grammar or an early-error rule.
+    Syntax(&'static str),
+    /// The pattern may be well formed, but is past a limit.
+    Limit(&'static str),
+}
+
+impl Error {
+    pub(crate) fn message(self) -> &'static str {
+        let (Self::Syntax(message) | Self::Limit(message)) = self;
+        message
+    }
+}
+
+/// Reports a pattern's early errors, in time proportional to its length.
+pub(crate) fn validate(pattern: &[u16], flags: Flags) -> Result<(), Error> {
+    parser::validate(pattern, flags)
+}
+
+pub(crate) fn compile(pattern: &[u16], flags: Flags, limits: Limits) -> Result<Program, Error> {
+    let mut budget = limits::Budget::new(limits);
+    let tree = parser::parse(pattern, flags, &mut budget)?;
+    let mut program = compiler::compile(tree, flags, &mut budget)?;
+    optimizer::optimize(&mut program);
+    program.compile_work = limits.work - budget.work_left();
+    Ok(program)
+}
