@@ -1,14 +1,24 @@
 // The fallback for machines where rustup cannot download the wasm32 target: Debian's Rust, with a standard library built here.
 
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync } from "node:fs";
-import { renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { pathRemapFlags } from "./path-remaps.ts";
 import { announce, type Environment, Failure, findOnPath, output, run } from "./process.ts";
 
 export const WASM_TARGET = "wasm32-unknown-unknown";
 
 const RUSTC = "/usr/bin/rustc";
+const CARGO = "/usr/bin/cargo";
 const RUST_PACKAGES = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy", "rustfmt-web"];
 
 export function canInstallDebianPackages(): boolean {
@@ -77,16 +87,13 @@ function buildStandardLibrary(crate: string): string {
     join(crate, "Cargo.toml"),
     '[package]\nname = "empty"\nedition = "2021"\n\n[profile.release]\npanic = "abort"\n',
   );
-  const source = join(output(RUSTC, ["--print", "sysroot"]) ?? "/usr", "lib/rustlib/src/rust");
-  const remaps = [source, realpathSync(source)].map((path) => `--remap-path-prefix=${path}=rust`);
-  run("/usr/bin/cargo", ["build", "--release", "--target", WASM_TARGET, "-Zbuild-std=std,panic_abort,test"], {
+  const args = ["--target", WASM_TARGET, "-Zbuild-std=std,panic_abort,test"];
+  const env = { RUSTC, RUSTC_BOOTSTRAP: "1", CARGO_TARGET_DIR: join(crate, "target") };
+  run(CARGO, ["fetch", ...args], { cwd: crate, env });
+  const flags = ["-Cembed-bitcode=yes", "-Zforce-unstable-if-unmarked", ...pathRemapFlags(RUSTC)];
+  run(CARGO, ["build", "--release", ...args], {
     cwd: crate,
-    env: {
-      RUSTC,
-      RUSTC_BOOTSTRAP: "1",
-      RUSTFLAGS: ["-Cembed-bitcode=yes", "-Zforce-unstable-if-unmarked", ...remaps].join(" "),
-      CARGO_TARGET_DIR: join(crate, "target"),
-    },
+    env: { ...env, CARGO_ENCODED_RUSTFLAGS: flags.join("\x1f") },
   });
   return join(crate, "target", WASM_TARGET, "release/deps");
 }

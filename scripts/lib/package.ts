@@ -1,12 +1,12 @@
 // Builds the npm package, or a variant of it for tests: Rust to wasm, the glue into a factory, TypeScript into bundles.
 
 import { build, type BuildOptions } from "esbuild";
-import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { cached } from "./cache.ts";
 import { WASM_TARGET } from "./debian.ts";
-import { type Environment, Failure, npmTool, output, root, run } from "./process.ts";
+import { pathRemapFlags } from "./path-remaps.ts";
+import { Failure, npmTool, root, run } from "./process.ts";
 import { ensureWasmTools } from "./toolchain.ts";
 
 export const VARIANTS = {
@@ -42,7 +42,15 @@ function compile(variant: Variant, quick: boolean, work: string): Promise<void> 
   const profile = quick ? "quick" : "release";
   const step = {
     title: `Compiling the engine to wasm (${variant}, ${profile})`,
-    inputs: ["src", "build.rs", "Cargo.toml", "Cargo.lock", ".cargo", "scripts/lib/package.ts"],
+    inputs: [
+      "src",
+      "build.rs",
+      "Cargo.toml",
+      "Cargo.lock",
+      ".cargo",
+      "scripts/lib/package.ts",
+      "scripts/lib/path-remaps.ts",
+    ],
     outputs: [work],
     settings: profile,
   };
@@ -53,29 +61,14 @@ function compile(variant: Variant, quick: boolean, work: string): Promise<void> 
     const target = resolve(root, process.env["CARGO_TARGET_DIR"] ?? "target");
     env["CARGO_TARGET_DIR"] = variant === "package" ? target : join(target, variant);
 
+    run("cargo", ["fetch", "--target", WASM_TARGET], { env });
     const flags = ["--mode=no-install", "--target=no-modules", "--no-pack", "--no-opt", `--out-dir=${work}`];
-    const cargoFlags = ["--config", `target.${WASM_TARGET}.rustflags=${JSON.stringify(pathRemaps(env))}`];
+    const cargoFlags = ["--config", `target.${WASM_TARGET}.rustflags=${JSON.stringify(pathRemapFlags("rustc", env))}`];
     if (test262) cargoFlags.push("--features=test262");
     const profileFlag = quick ? "--profile=quick" : "--release";
     run("wasm-pack", ["--log-level=warn", "build", profileFlag, ...flags, ".", "--", ...cargoFlags], { env });
     wrapGlue(work);
   });
-}
-
-/** Panic locations name source files, which must not reveal the folders of the machine that built them. */
-function pathRemaps(env: Environment): string[] {
-  run("cargo", ["fetch", "--target", WASM_TARGET], { env });
-  const cargoHome = process.env["CARGO_HOME"] ?? join(homedir(), ".cargo");
-  const sources = join(cargoHome, "registry/src");
-  const registries = existsSync(sources) ? readdirSync(sources).map((name) => join(sources, name)) : [];
-  const sysroot = output("rustc", ["--print", "sysroot"], env);
-  // The last match wins.
-  const remaps = [
-    `${sysroot}/lib/rustlib/src/rust=rust`,
-    `${cargoHome}=cargo`,
-    ...registries.map((path) => `${path}=crates`),
-  ];
-  return remaps.map((remap) => `--remap-path-prefix=${remap}`);
 }
 
 /** wasm-bindgen's glue holds one instance in its variables; inside a function, each call has a set of its own. */
