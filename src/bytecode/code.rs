@@ -1,0 +1,181 @@
+//! The code of one function, script, module or eval, which is compiled when it is first called.
+
+use super::{Cache, Cursor, Instructions, Register, Script};
+use crate::heap::{
+    ArenaCell, Id, JsString, Liveness, Mark, ShapeId, Trace, Tracer, Value, unreached,
+};
+use crate::runtime::{Intrinsic, RealmId};
+use crate::syntax::ast::{FunctionId, Span};
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub(crate) type CodeId = Id<Code>;
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy)]
+    pub(crate) struct CodeFlags: u8 {
+        const STRICT = 1;
+        const ASYNC = 1 << 1;
+        const GENERATOR = 1 << 2;
+        const CONSTRUCTOR = 1 << 3;
+        const CLASS_CONSTRUCTOR = 1 << 4;
+        const DERIVED = 1 << 5;
+        /// Part of the standard library, which must look native.
+        const SELF_HOSTED = 1 << 6;
+    }
+}
+
+impl CodeFlags {
+    pub fn generator_prototype(self) -> Intrinsic {
+        if self.contains(CodeFlags::ASYNC) {
+            Intrinsic::AsyncGeneratorPrototype
+        } else {
+            Intrinsic::GeneratorPrototype
+        }
+    }
+}
+
+/// Catches what instructions from `start` to `end` throw. Inner handlers come first.
+#[derive(Clone, Copy)]
+pub(crate) struct Handler {
+    pub start: u32,
+    pub end: u32,
+    pub target: u32,
+    pub exception: Register,
+}
+
+/// Where in the source the instructions from `offset` on come from.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub offset: u32,
+    pub position: u32,
+    /// The text that an error message names.
+    pub subject: Span,
+}
+
+#[derive(Default)]
+pub(crate) struct Bytecode {
+    pub instructions: Instructions,
+    pub handlers: Vec<Handler>,
+    pub sites: Vec<Site>,
+    /// The offsets at which instructions with a cache end.
+    pub caches: Vec<u32>,
+    /// The cells that operands name.
+    pub constants: Vec<Value>,
+    pub shapes: Vec<ShapeId>,
+    pub functions: Vec<CodeId>,
+    /// Holds a generator's object; for an async function, its promise, and after it its coroutine.
+    pub coroutine: Option<Register>,
+    /// For each parameter that the arguments object maps, its slot in the environment.
+    pub mapped_parameters: Vec<Option<u32>>,
+}
+
+impl Bytecode {
+    /// The site of the instruction that ends at `cursor`.
+    pub fn site_before(&self, cursor: Cursor) -> Option<Site> {
+        let offset = self.instructions.offset_of(cursor);
+        let count = self.sites.partition_point(|site| site.offset < offset);
+        self.sites.get(count.saturating_sub(1)).copied()
+    }
+}
+
+pub(crate) struct Code {
+    /// The fields up to `cost` are all that a call reads.
+    pub entry: Cursor,
+    /// In slots. Until the code is compiled, so large that no call fits and takes the fast path.
+    pub frame_size: u32,
+    pub parameter_count: u32,
+    /// Slots below this that are not arguments start as `undefined`.
+    pub initialized_end: u32,
+    /// How many bytes to skip when `this` is an object, and when constructing.
+    pub skip_for_object: u8,
+    pub skip_for_new: u8,
+    /// How many properties the last object that this constructed had.
+    pub instance_size: u8,
+    pub flags: CodeFlags,
+    pub realm: RealmId,
+    /// The ticks that a call is charged.
+    pub cost: i32,
+    pub length: u32,
+    pub name: JsString,
+    pub closure_shape: Option<ShapeId>,
+    /// `None` for top-level code.
+    pub function: Option<FunctionId>,
+    /// `None` in a free cell.
+    script: Option<Rc<Script>>,
+    pub bytecode: Option<Box<Bytecode>>,
+    mark: Cell<Mark>,
+}
+
+impl Code {
+    const UNCOMPILED_FRAME_SIZE: u32 = 1 << 27;
+
+    pub fn new(script: Rc<Script>, function: Option<FunctionId>, realm: RealmId) -> Code {
+        Code { script: Some(script), function, realm, mark: unreached(), ..Code::vacant() }
+    }
+
+    pub fn script(&self) -> &Rc<Script> {
+        self.script.as_ref().unwrap_or_else(|| unreachable!())
+    }
+
+    /// For code that has a frame, and so has been compiled.
+    pub fn compiled(&self) -> &Bytecode {
+        self.bytecode.as_ref().unwrap_or_else(|| unreachable!())
+    }
+
+    /// Caches do not keep shapes alive. A live shape keeps its prototypes, and so the holder.
+    pub fn clear_dead_caches(&self, liveness: &Liveness) {
+        let Some(bytecode) = &self.bytecode else { return };
+        for &end in &bytecode.caches {
+            let cursor = bytecode.instructions.cursor(end);
+            let cache = cursor.preceding_cache();
+            if [cache.shape, cache.next_shape]
+                .iter()
+                .flatten()
+                .any(|&shape| !liveness.is_shape_alive(shape))
+            {
+                cursor.set_preceding_cache(Cache::EMPTY);
+            }
+        }
+    }
+}
+
+impl Trace for Code {
+    fn trace(&self, tracer: &mut Tracer) {
+        (self.realm, self.name, self.closure_shape).trace(tracer);
+        self.script().owner.get().trace(tracer);
+        if let Some(bytecode) = &self.bytecode {
+            bytecode.constants.trace(tracer);
+            bytecode.shapes.trace(tracer);
+            bytecode.functions.trace(tracer);
+        }
+    }
+}
+
+impl ArenaCell for Code {
+    fn vacant() -> Self {
+        Code {
+            entry: Cursor::NOWHERE,
+            frame_size: Code::UNCOMPILED_FRAME_SIZE,
+            parameter_count: 0,
+            initialized_end: 0,
+            skip_for_object: 0,
+            skip_for_new: 0,
+            instance_size: 0,
+            flags: CodeFlags::empty(),
+            realm: RealmId::DANGLING,
+            cost: 0,
+            length: 0,
+            name: JsString::EMPTY,
+            closure_shape: None,
+            function: None,
+            script: None,
+            bytecode: None,
+            mark: Cell::new(Mark::Free),
+        }
+    }
+
+    fn mark(&self) -> &Cell<Mark> {
+        &self.mark
+    }
+}

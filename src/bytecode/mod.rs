@@ -1,0 +1,11 @@
+//! The instruction set, and the compiled code that holds it.
+
+mod code;
+mod encoding;
+pub(crate) mod instructions;
+mod script;
+
+pub(crate) use code::{Bytecode, Code, CodeFlags, CodeId, Handler, Site};
+pub(crate) use encoding::{Cache, Cursor, Format, Instructions, Register};
+pub(crate) use instructions::Opcode;
+pub(crate) use script::{OuterScope, ScopeLayout, Script};

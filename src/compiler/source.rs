@@ -1,0 +1,369 @@
+//! Source text to something that can be called: parsing within the limits, and the declaration
+//! instantiation of scripts, modules and evals.
+
+use super::declarations::variable_scope;
+use super::functions::visible_name;
+use super::variables::Enclosing;
+use crate::bytecode::{OuterScope, Script};
+use crate::heap::{
+    Attributes, EnvironmentId, JsString, ObjectFlags, ObjectId, PropertyKey, Text, Units, Value,
+};
+use crate::regexp;
+use crate::runtime::{Completion, Context, Descriptor, ErrorKind, Throw};
+use crate::syntax::ast::{ExprKind, FunctionKind, ScopeId, StmtKind};
+use crate::syntax::line_index::LineIndex;
+use crate::syntax::names::Name;
+use crate::syntax::options::{EvalContext, Goal, Options, ParseError, ParseErrorKind};
+use crate::syntax::scope::{BindingKind, ScopeKind};
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
+
+/// In UTF-16 code units.
+pub(crate) const MAX_SOURCE_LENGTH: usize = 1 << 26;
+/// The host's stack that one level of nesting takes the parser; see [`Context::nested`].
+const PARSER_LEVEL_WEIGHT: u32 = 5;
+
+pub(super) struct SourceOptions<'a> {
+    pub goal: Goal<'a>,
+    pub url: Rc<str>,
+    pub outer: Option<OuterScope>,
+    pub is_self_hosted: bool,
+}
+
+impl<'a> SourceOptions<'a> {
+    pub fn new(goal: Goal<'a>, url: Rc<str>) -> Self {
+        SourceOptions { goal, url, outer: None, is_self_hosted: false }
+    }
+}
+
+impl Script {
+    /// The scopes around a direct eval's call, innermost first.
+    fn calling_scopes(&self) -> impl Iterator<Item = Enclosing<'_>> {
+        self.outer
+            .iter()
+            .flat_map(|outer| Enclosing::chain(&outer.script, outer.scope, outer.position, 0))
+    }
+
+    /// Whether a lexical binding lies between a sloppy eval and the scope that its variables go to.
+    fn has_conflict(&self, name: Name) -> bool {
+        for scope in self.calling_scopes() {
+            let (kind, function) = (
+                scope.scope().kind,
+                scope.scope().function.map(|function| &scope.script.ast[function]),
+            );
+            // Variables of an eval among the parameters go outside all of the function's bindings.
+            let is_among_parameters = kind == ScopeKind::Function
+                && function.is_some_and(|function| function.has_parameter_expressions);
+            let conflicts = scope.find(self, name).is_some_and(|(_, binding)| match binding.kind {
+                _ if kind == ScopeKind::Script => false,
+                other => {
+                    other.is_lexical() || other == BindingKind::ClassName || is_among_parameters
+                }
+            });
+            if conflicts || variable_scope(std::iter::once(scope)).is_some() {
+                return conflicts;
+            }
+        }
+        false
+    }
+
+    pub(super) fn hoisting_is_blocked(&self, name: Name) -> bool {
+        self.has_conflict(name)
+    }
+
+    /// VarDeclaredNames of top-level code, with the block functions that Annex B adds.
+    pub(super) fn variable_names(&self) -> impl Iterator<Item = Name> {
+        let declared =
+            self.ast[ScopeId::ROOT].bindings.iter().filter(|binding| !binding.kind.is_lexical());
+        let hoisted = self
+            .ast
+            .hoisting_candidates
+            .iter()
+            .copied()
+            .filter(|&name| !self.hoisting_is_blocked(name));
+        hoisted.chain(declared.map(|binding| binding.name))
+    }
+}
+
+impl Context {
+    pub(super) fn parse(&mut self, source: Text, options: SourceOptions) -> Completion<Rc<Script>> {
+        if source.len() > MAX_SOURCE_LENGTH {
+            return Err(self.range_error("The source text is too long"));
+        }
+        self.reserve(source.len() * 2)?;
+        let units = source.units().to_utf16();
+        let (max_depth, hash_seed) = (self.nesting_left(PARSER_LEVEL_WEIGHT), self.heap.seed.0);
+        let validate_regexp = &mut |pattern: &[u16], flags: &[u16]| {
+            regexp::Flags::parse(flags)
+                .and_then(|flags| regexp::validate(pattern, flags))
+                .map_err(|error| error.message().into())
+        };
+        let meter = &mut |work: u32| self.charge(work as usize).is_ok();
+        let parsed = crate::syntax::parser::parse(
+            &units,
+            Options { goal: options.goal, max_depth, hash_seed, meter, validate_regexp },
+        );
+        let ast = parsed.map_err(|error| self.parse_failure(&error, &units, &options.url))?;
+        let SourceOptions { url, outer, is_self_hosted, .. } = options;
+        let layouts = ast.scopes.iter().map(|_| OnceCell::new()).collect();
+        let owner = Cell::new(Value::UNDEFINED);
+        Ok(Rc::new(Script {
+            url,
+            source,
+            ast,
+            outer,
+            owner,
+            is_self_hosted,
+            layouts,
+            lines: OnceCell::new(),
+        }))
+    }
+
+    #[cold]
+    fn parse_failure(&mut self, error: &ParseError, source: &[u16], url: &str) -> Throw {
+        let kind = match error.kind {
+            ParseErrorKind::Interrupted => return Throw::in_flight(),
+            ParseErrorKind::Syntax => ErrorKind::Syntax,
+            ParseErrorKind::TooDeep => ErrorKind::Range,
+        };
+        let (line, column) = LineIndex::new(source).locate(error.position);
+        let object = self.new_error(kind, &error.message);
+        self.install_stack(object, &format!("\n    at {url}:{line}:{column}"), None);
+        self.throw(object.into())
+    }
+
+    /// <https://tc39.es/ecma262/#sec-parse-script>
+    pub fn parse_script(&mut self, source: JsString, url: Rc<str>) -> Completion<Rc<Script>> {
+        let source = self.text(source)?;
+        self.parse(source, SourceOptions::new(Goal::Script, url))
+    }
+
+    /// <https://tc39.es/ecma262/#sec-parsemodule>
+    pub fn parse_module(&mut self, source: JsString, url: Rc<str>) -> Completion<Rc<Script>> {
+        let source = self.text(source)?;
+        self.parse(source, SourceOptions::new(Goal::Module, url))
+    }
+
+    /// Text that the guest made at run time belongs to the script or module that is running.
+    fn parse_dynamic(
+        &mut self,
+        source: JsString,
+        goal: Goal,
+        outer: Option<OuterScope>,
+    ) -> Completion<Rc<Script>> {
+        let source = self.text(source)?;
+        let script = self.parse(
+            source,
+            SourceOptions { outer, ..SourceOptions::new(goal, "<anonymous>".into()) },
+        )?;
+        script
+            .owner
+            .set(self.get_active_script_or_module().map(|active| active.owner.get()).into());
+        Ok(script)
+    }
+
+    fn top_level_function(
+        &mut self,
+        script: &Rc<Script>,
+        environment: Option<EnvironmentId>,
+    ) -> ObjectId {
+        let code = self.new_code(script, None, JsString::EMPTY);
+        let function = self.ordinary_function_create(code, environment);
+        self.root(function)
+    }
+
+    /// Declares the script's globals. Calling the result finishes ScriptEvaluation.
+    pub fn prepare_script(&mut self, script: Rc<Script>) -> Completion<ObjectId> {
+        let function = self.top_level_function(&script, None);
+        self.global_declaration_instantiation(&script, false)?;
+        Ok(function)
+    }
+
+    /// The module's body, and its environment with its functions in place and its imports not.
+    pub fn prepare_module(&mut self, script: Rc<Script>) -> Completion<(ObjectId, EnvironmentId)> {
+        let layout = script.known_layout(ScopeId::ROOT);
+        let environment = self.heap.new_environment(None, layout.length, layout.initialized);
+        let body = self.top_level_function(&script, Some(environment));
+        self.metered(&script.ast[ScopeId::ROOT].functions).for_each(|cx, declared| {
+            let name = visible_name(&script.ast[declared.function], Some(declared.name));
+            let name = cx.string_from_text(Units::Utf16(&script.ast.names[name]).into());
+            let code = cx.new_code(&script, Some(declared.function), name);
+            let function = cx.ordinary_function_create(code, Some(environment));
+            script
+                .module_slot(declared.name)
+                .into_iter()
+                .for_each(|slot| cx.heap[environment].set(slot, function.into()));
+            Ok(())
+        })?;
+        Ok((body, environment))
+    }
+
+    /// The function that the assembled text of CreateDynamicFunction defines.
+    pub fn prepare_dynamic_function(
+        &mut self,
+        source: JsString,
+        parameters_end: u32,
+    ) -> Completion<ObjectId> {
+        let script = self.parse_dynamic(source, Goal::DynamicFunction { parameters_end }, None)?;
+        let ast = &script.ast;
+        let function = ast[ast.body].iter().find_map(|&statement| {
+            let StmtKind::Expression(expression) = ast[statement].kind else { return None };
+            if let ExprKind::Function(function) = ast[expression].kind {
+                Some(function)
+            } else {
+                None
+            }
+        });
+        let name = self.new_string("anonymous");
+        let code = self.new_code(&script, function, name);
+        let function = self.ordinary_function_create(code, None);
+        Ok(self.root(function))
+    }
+
+    /// <https://tc39.es/ecma262/#sec-performeval>, which calling the result finishes. A direct eval
+    /// has its place, the running environment, and whether its caller is strict.
+    pub fn prepare_eval(
+        &mut self,
+        source: JsString,
+        direct: Option<(OuterScope, Option<EnvironmentId>, bool)>,
+    ) -> Completion<ObjectId> {
+        let (mut context, mut private_names) = (EvalContext::default(), Vec::new());
+        if let Some((outer, _, is_strict)) = &direct {
+            let scopes = || Enclosing::chain(&outer.script, outer.scope, outer.position, 0);
+            self.charge(scopes().map(|scope| 1 + scope.scope().bindings.len() / 16).sum())?;
+            let kinds =
+                scopes().filter_map(|scope| Some(scope.script.ast[scope.scope().function?].kind));
+            let kind = kinds.into_iter().find(|&kind| kind != FunctionKind::Arrow);
+            context.strict =
+                *is_strict || scopes().any(|scope| scope.scope().kind == ScopeKind::Class);
+            context.allow_new_target = kind.is_some();
+            context.allow_super_property = kind.is_some_and(|kind| kind != FunctionKind::Normal);
+            context.allow_super_call = kind == Some(FunctionKind::DerivedConstructor);
+            context.in_field_initializer =
+                matches!(kind, Some(FunctionKind::FieldInitializer | FunctionKind::StaticBlock));
+            for scope in scopes().filter(|scope| scope.scope().kind == ScopeKind::Class) {
+                let visible = scope
+                    .scope()
+                    .bindings
+                    .iter()
+                    .filter(|binding| scope.find(scope.script, binding.name).is_some());
+                let private =
+                    visible.filter(|binding| matches!(binding.kind, BindingKind::Private { .. }));
+                private_names
+                    .extend(private.map(|binding| scope.script.ast.names[binding.name].to_vec()));
+            }
+        }
+        let environment = direct.as_ref().and_then(|direct| direct.1);
+        let goal = Goal::Eval(EvalContext { private_names: &private_names, ..context });
+        let script = self.parse_dynamic(source, goal, direct.map(|direct| direct.0))?;
+        let function = self.top_level_function(&script, environment);
+        if !script.ast.strict {
+            self.eval_declaration_instantiation(&script)?;
+        }
+        Ok(function)
+    }
+
+    /// <https://tc39.es/ecma262/#sec-evaldeclarationinstantiation> for sloppy code: the checks, and
+    /// global variables. The code itself adds variables to a function.
+    fn eval_declaration_instantiation(&mut self, script: &Script) -> Completion<()> {
+        let depth = script.calling_scopes().count();
+        for binding in
+            script.ast[ScopeId::ROOT].bindings.iter().filter(|binding| !binding.kind.is_lexical())
+        {
+            self.charge(depth)?;
+            if script.has_conflict(binding.name) {
+                let key = self.name_key(script, binding.name);
+                return Err(self.redeclaration(key));
+            }
+        }
+        let is_global = variable_scope(script.calling_scopes())
+            .is_none_or(|scope| scope.scope().kind == ScopeKind::Script);
+        if is_global { self.global_declaration_instantiation(script, true) } else { Ok(()) }
+    }
+
+    fn name_key(&mut self, script: &Script, name: Name) -> PropertyKey {
+        self.key_from_units(Units::Utf16(&script.ast.names[name]))
+    }
+
+    fn redeclaration(&mut self, key: PropertyKey) -> Throw {
+        self.error_about(
+            ErrorKind::Syntax,
+            "Identifier '{name}' has already been declared",
+            &[key.to_compact_value()],
+        )
+    }
+
+    /// <https://tc39.es/ecma262/#sec-globaldeclarationinstantiation>. Functions are declared as
+    /// `undefined`, and the code begins by setting them.
+    fn global_declaration_instantiation(
+        &mut self,
+        script: &Script,
+        is_eval: bool,
+    ) -> Completion<()> {
+        let (global, lexicals) = (self.global_object(), self.heap[self.realm()].global_lexicals);
+        let scope = &script.ast[ScopeId::ROOT];
+        let bindings =
+            || scope.bindings.iter().filter(|binding| !(is_eval && binding.kind.is_lexical()));
+        self.metered(bindings()).for_each(|cx, binding| {
+            let key = cx.name_key(script, binding.name);
+            let is_restricted =
+                cx.stored_property(global, key).is_some_and(|property| !property.is_configurable());
+            let is_taken = cx.heap.locate_own(lexicals, key).is_some()
+                || (binding.kind.is_lexical() && is_restricted);
+            if is_taken { Err(cx.redeclaration(key)) } else { Ok(()) }
+        })?;
+        let is_extensible = !self.heap[global].is(ObjectFlags::NOT_EXTENSIBLE);
+        self.metered(bindings().filter(|binding| !binding.kind.is_lexical())).for_each(
+            |cx, binding| {
+                let key = cx.name_key(script, binding.name);
+                let can_declare =
+                    cx.stored_property(global, key).map_or(is_extensible, |property| {
+                        binding.kind == BindingKind::Var
+                            || property.is_configurable()
+                            || (property.is_writable() && property.is_enumerable())
+                    });
+                if can_declare {
+                    Ok(())
+                } else {
+                    Err(cx.key_error("Cannot declare the global '{name}'", key))
+                }
+            },
+        )?;
+
+        let attributes = if is_eval {
+            Attributes::DEFAULT
+        } else {
+            Attributes::DEFAULT - Attributes::CONFIGURABLE
+        };
+        let fresh = Descriptor::data(Value::UNDEFINED, attributes);
+        let functions = scope.functions.iter().map(|declared| (declared.name, true));
+        self.metered(functions.chain(script.variable_names().map(|name| (name, false)))).for_each(
+            |cx, (name, is_function)| {
+                let key = cx.name_key(script, name);
+                let existing = cx.stored_property(global, key);
+                if existing.map_or(cx.heap.locate_own(lexicals, key).is_none(), |existing| {
+                    is_function && existing.is_configurable()
+                }) {
+                    cx.define_own_property(global, key, &fresh)?;
+                }
+                Ok(())
+            },
+        )?;
+        self.metered(bindings().filter(|binding| binding.kind.is_lexical())).for_each(
+            |cx, binding| {
+                let key = cx.name_key(script, binding.name);
+                let attributes = if binding.kind == BindingKind::Const {
+                    Attributes::empty()
+                } else {
+                    Attributes::WRITABLE
+                };
+                cx.heap.add_property(lexicals, key, Value::EMPTY, attributes);
+                // Caches may name the property that this binding now hides.
+                if cx.heap.locate_own(global, key).is_some() {
+                    cx.heap.renew_dictionary(global);
+                }
+                Ok(())
+            },
+        )
+    }
+}

@@ -1,0 +1,91 @@
+//! The storage behind Environment Records: the bindings of one scope that outlive its frame.
+//! Their names, kinds and order are in the compiled scope.
+
+use super::arena::{ArenaCell, Id, Mark, unreached};
+use super::storage::{InlineSlots, Slots};
+use super::{Heap, Trace, Tracer, Value};
+use std::cell::Cell;
+
+pub(crate) type EnvironmentId = Id<Environment>;
+
+pub(crate) struct Environment {
+    slots: Slots,
+    pub outer: Option<EnvironmentId>,
+    length: u32,
+    mark: Cell<Mark>,
+    inline: InlineSlots,
+}
+
+impl Environment {
+    #[inline(always)]
+    pub fn get(&self, slot: u32) -> Value {
+        self.slots.get(slot as usize, self.length as usize)
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, slot: u32, value: Value) {
+        self.slots.set(slot as usize, self.length as usize, value);
+    }
+}
+
+impl Heap {
+    /// The first `initialized` bindings are `undefined`, and the rest uninitialised.
+    #[inline]
+    pub fn new_environment(
+        &mut self,
+        outer: Option<EnvironmentId>,
+        length: u32,
+        initialized: u32,
+    ) -> EnvironmentId {
+        let (slots, inline) = (Slots::NONE, InlineSlots::new());
+        let id = self.environments.insert(Environment {
+            slots,
+            outer,
+            length,
+            mark: unreached(),
+            inline,
+        });
+        let environment = &mut self[id];
+        environment.slots = Slots::new(&environment.inline, length as usize);
+        for slot in 0..length {
+            environment.set(slot, if slot < initialized { Value::UNDEFINED } else { Value::EMPTY });
+        }
+        id
+    }
+
+    /// <https://tc39.es/ecma262/#sec-createperiterationenvironment>
+    pub fn create_per_iteration_environment(&mut self, last: EnvironmentId) -> EnvironmentId {
+        let length = self[last].length;
+        let next = self.new_environment(self[last].outer, length, 0);
+        for slot in 0..length {
+            let value = self[last].get(slot);
+            self[next].set(slot, value);
+        }
+        next
+    }
+}
+
+impl Trace for Environment {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.outer.trace(tracer);
+        (0..self.length).for_each(|slot| self.get(slot).trace(tracer));
+    }
+}
+
+impl ArenaCell for Environment {
+    fn vacant() -> Self {
+        let (slots, inline) = (Slots::NONE, InlineSlots::new());
+        Environment { slots, outer: None, length: 0, mark: Cell::new(Mark::Free), inline }
+    }
+
+    fn mark(&self) -> &Cell<Mark> {
+        &self.mark
+    }
+}
+
+impl Drop for Environment {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.slots.release(self.length as usize);
+    }
+}

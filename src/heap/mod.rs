@@ -1,0 +1,178 @@
+//! Values and the cells that they name: strings, shapes, objects, environments; and the collector.
+//!
+//! Nothing here runs guest code, fails or collects. `runtime` adds the limits and the semantics.
+
+mod allocator;
+mod arena;
+mod collector;
+mod environment;
+mod key;
+pub(crate) mod names;
+mod object;
+mod reshape;
+mod shape;
+mod storage;
+mod string;
+mod text;
+mod value;
+
+pub(crate) use arena::{ArenaCell, Id, Mark, unreached};
+pub(crate) use collector::{Liveness, Trace, Tracer, trace_fields};
+pub(crate) use environment::EnvironmentId;
+pub(crate) use key::{HashSeed, PropertyKey};
+pub(crate) use object::{InternalSlots, Object, ObjectData, ObjectFlags, ObjectId};
+pub(crate) use shape::{
+    Attributes, Family, Location, MAX_SHARED_PROPERTIES, Property, Shape, ShapeId,
+};
+pub(crate) use storage::Elements;
+pub(crate) use string::{JsString, MAX_STRING_LENGTH, Symbol, SymbolKind};
+pub(crate) use text::{Text, Units};
+pub(crate) use value::{Value, Variant};
+
+use crate::bytecode::Code;
+use crate::runtime::Realm;
+use arena::Arena;
+use environment::Environment;
+use hashbrown::HashTable;
+use num_bigint::BigInt;
+use shape::{CachedLookup, LOOKUP_CACHE_SIZE};
+use std::cell::Cell;
+use std::rc::Rc;
+use string::StringCell;
+
+/// The least that may be allocated between two collections.
+const MIN_ALLOWANCE: usize = 2 << 20;
+
+pub(crate) type BigIntId = Id<BigIntCell>;
+
+pub(crate) struct BigIntCell {
+    /// `None` in a free cell.
+    value: Option<Rc<BigInt>>,
+    mark: Cell<Mark>,
+}
+
+impl ArenaCell for BigIntCell {
+    fn vacant() -> Self {
+        BigIntCell { value: None, mark: Cell::new(Mark::Free) }
+    }
+
+    fn mark(&self) -> &Cell<Mark> {
+        &self.mark
+    }
+}
+
+pub(crate) struct Heap {
+    objects: Arena<Object>,
+    strings: Arena<StringCell>,
+    environments: Arena<Environment>,
+    shapes: Arena<Shape>,
+    bigints: Arena<BigIntCell>,
+    pub codes: Arena<Code>,
+    pub realms: Arena<Realm>,
+    atoms: HashTable<key::AtomEntry>,
+    transitions: HashTable<((u32, u32, u8), ShapeId)>,
+    lookups: Box<[Cell<Option<CachedLookup>>; LOOKUP_CACHE_SIZE]>,
+    pub seed: HashSeed,
+    /// Moves when a watched object changes shape.
+    pub epoch: u32,
+    /// While false, a hole reads as `undefined` and can be filled without a look at prototypes.
+    pub prototypes_have_indices: bool,
+    /// Objects whose `clear_dead` asked for cleanup.
+    pub awaiting_cleanup: Vec<ObjectId>,
+    held_at_start: usize,
+    live_after_collection: usize,
+}
+
+impl Heap {
+    pub fn new(seed: HashSeed) -> Heap {
+        let held_at_start = allocator::held_bytes().wrapping_sub(allocator::cached_bytes());
+        let mut heap = Heap {
+            objects: Arena::default(),
+            strings: Arena::default(),
+            environments: Arena::default(),
+            shapes: Arena::default(),
+            bigints: Arena::default(),
+            codes: Arena::default(),
+            realms: Arena::default(),
+            atoms: HashTable::new(),
+            transitions: HashTable::new(),
+            lookups: Box::new([const { Cell::new(None) }; LOOKUP_CACHE_SIZE]),
+            seed,
+            epoch: 1,
+            prototypes_have_indices: false,
+            awaiting_cleanup: Vec::new(),
+            held_at_start: if cfg!(target_arch = "wasm32") { 0 } else { held_at_start },
+            live_after_collection: 0,
+        };
+        heap.create_well_known_cells();
+        heap
+    }
+
+    pub fn new_bigint(&mut self, value: BigInt) -> BigIntId {
+        self.bigints.insert(BigIntCell { value: Some(Rc::new(value)), mark: unreached() })
+    }
+
+    pub fn bigint(&self, id: BigIntId) -> Rc<BigInt> {
+        self[id].value.clone().unwrap_or_default()
+    }
+
+    pub fn is_zero(&self, id: BigIntId) -> bool {
+        self[id].value.as_ref().is_none_or(|value| value.sign() == num_bigint::Sign::NoSign)
+    }
+
+    /// What counts against the memory limit.
+    pub fn held_bytes(&self) -> usize {
+        let held = allocator::held_bytes().wrapping_sub(self.held_at_start);
+        if cfg!(target_arch = "wasm32") { held } else { held.cast_signed().max(0).cast_unsigned() }
+    }
+
+    /// What is held, less the free cells and blocks among it.
+    pub fn live_bytes(&self) -> usize {
+        let spare = self.objects.spare_bytes()
+            + self.strings.spare_bytes()
+            + self.environments.spare_bytes()
+            + self.bigints.spare_bytes()
+            + allocator::cached_bytes();
+        self.held_bytes().saturating_sub(spare)
+    }
+
+    fn allocation_allowance(&self) -> usize {
+        MIN_ALLOWANCE + self.live_after_collection / 3 * 2
+    }
+
+    /// Whether enough has been allocated, counting `upcoming` bytes, to pay for a collection.
+    pub fn wants_collection(&self, upcoming: usize) -> bool {
+        let grown = self.live_bytes().saturating_sub(self.live_after_collection);
+        grown.saturating_add(upcoming) > self.allocation_allowance()
+    }
+}
+
+macro_rules! index_cells {
+    ($($cell:ty: $arena:ident,)*) => {$(
+        impl std::ops::Index<Id<$cell>> for Heap {
+            type Output = $cell;
+
+            #[inline(always)]
+            fn index(&self, id: Id<$cell>) -> &$cell {
+                self.$arena.get(id)
+            }
+        }
+
+        impl std::ops::IndexMut<Id<$cell>> for Heap {
+            #[inline(always)]
+            fn index_mut(&mut self, id: Id<$cell>) -> &mut $cell {
+                self.$arena.get_mut(id)
+            }
+        }
+    )*};
+}
+
+index_cells! {
+    Object: objects,
+    StringCell: strings,
+    Environment: environments,
+    Shape: shapes,
+    BigIntCell: bigints,
+    Code: codes,
+    Realm: realms,
+}

@@ -1,0 +1,228 @@
+//! The runs of values inside objects and environments, in layouts that the VM reads directly.
+#![allow(unsafe_code)]
+
+use super::Value;
+use std::alloc::{self, Layout};
+use std::cell::UnsafeCell;
+use std::mem::MaybeUninit;
+use std::{ptr, slice};
+
+pub(crate) const INLINE_SLOTS: usize = 4;
+
+#[inline(always)]
+fn layout_of(count: usize) -> Layout {
+    Layout::array::<Value>(count).unwrap_or_else(|_| alloc::handle_alloc_error(Layout::new::<u8>()))
+}
+
+#[inline(always)]
+fn checked(block: *mut u8, count: usize) -> *mut Value {
+    if block.is_null() {
+        alloc::handle_alloc_error(layout_of(count));
+    }
+    block.cast()
+}
+
+#[inline(always)]
+fn allocate(count: usize) -> *mut Value {
+    debug_assert!(count > 0);
+    // SAFETY: the size is not zero.
+    checked(unsafe { alloc::alloc(layout_of(count)) }, count)
+}
+
+/// Room for a few values inside a cell, which a cell's slot pointer names until they outgrow it.
+/// It is only ever reached through that pointer; cells never move, so the pointer stays good.
+#[repr(transparent)]
+pub(super) struct InlineSlots(UnsafeCell<MaybeUninit<[Value; INLINE_SLOTS]>>);
+
+impl InlineSlots {
+    pub const fn new() -> Self {
+        InlineSlots(UnsafeCell::new(MaybeUninit::uninit()))
+    }
+}
+
+/// A cell's slots. The owner records the capacity, and reads only slots that it has written.
+#[repr(transparent)]
+pub(super) struct Slots(*mut Value);
+
+impl Slots {
+    pub const NONE: Slots = Slots(ptr::null_mut());
+
+    #[inline(always)]
+    pub fn new(inline: &InlineSlots, capacity: usize) -> Slots {
+        Slots(if capacity <= INLINE_SLOTS { inline.0.get().cast() } else { allocate(capacity) })
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize, capacity: usize) -> Value {
+        debug_assert!(index < capacity);
+        // SAFETY: slot numbers come from the owner's shape or from its compiled scope.
+        unsafe { self.0.add(index).read() }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, capacity: usize, value: Value) {
+        debug_assert!(index < capacity);
+        // SAFETY: as for `get`.
+        unsafe { self.0.add(index).write(value) }
+    }
+
+    pub fn grow(&mut self, capacity: usize, new_capacity: usize) {
+        debug_assert!(capacity < new_capacity && INLINE_SLOTS < new_capacity);
+        let grown = allocate(new_capacity);
+        // SAFETY: both blocks hold at least `capacity` values.
+        unsafe { ptr::copy_nonoverlapping(self.0, grown, capacity) };
+        self.release(capacity);
+        self.0 = grown;
+    }
+
+    #[inline(always)]
+    pub fn release(&mut self, capacity: usize) {
+        if capacity > INLINE_SLOTS {
+            // SAFETY: slots past the inline capacity were allocated with this layout.
+            unsafe { alloc::dealloc(self.0.cast(), layout_of(capacity)) };
+            self.0 = ptr::null_mut();
+        }
+    }
+}
+
+/// A growable list of values in two words: its capacity is stored just before its first element.
+#[repr(C)]
+pub(crate) struct Elements {
+    first: *mut Value,
+    length: u32,
+}
+
+static NO_CAPACITY: u64 = 0;
+
+impl Default for Elements {
+    #[inline(always)]
+    fn default() -> Self {
+        let first = (&raw const NO_CAPACITY).wrapping_add(1).cast_mut().cast();
+        Elements { first, length: 0 }
+    }
+}
+
+impl Elements {
+    #[inline]
+    pub fn from_slice(values: &[Value]) -> Elements {
+        let mut elements = Elements::default();
+        elements.extend_from_slice(values);
+        elements
+    }
+
+    #[inline(always)]
+    pub fn capacity(&self) -> usize {
+        // SAFETY: a header precedes every block, the shared empty one too.
+        unsafe { self.first.cast::<u64>().sub(1).read() as usize }
+    }
+
+    /// The capacity that growing to `length` would take.
+    pub fn grown_capacity(&self, length: usize) -> usize {
+        let capacity = self.capacity();
+        length.max(capacity + if capacity < 64 { capacity + 3 } else { capacity / 2 })
+    }
+
+    pub fn reserve_exact(&mut self, capacity: usize) {
+        let old_capacity = self.capacity();
+        if capacity > old_capacity {
+            self.reallocate(old_capacity, capacity);
+        }
+    }
+
+    fn reallocate(&mut self, old_capacity: usize, capacity: usize) {
+        // SAFETY: a block with capacity was allocated with one more value, for its header.
+        unsafe {
+            let block = if old_capacity == 0 {
+                allocate(capacity + 1)
+            } else {
+                let (old, size) = (layout_of(old_capacity + 1), layout_of(capacity + 1).size());
+                checked(alloc::realloc(self.first.sub(1).cast(), old, size), capacity + 1)
+            };
+            block.cast::<u64>().write(capacity as u64);
+            self.first = block.add(1);
+        }
+    }
+
+    /// Pushes if that takes no growth.
+    #[inline(always)]
+    pub fn push_within_capacity(&mut self, value: Value) -> bool {
+        let has_room = (self.length as usize) < self.capacity();
+        if has_room {
+            // SAFETY: the index is below the capacity.
+            unsafe { self.first.add(self.length as usize).write(value) };
+            self.length += 1;
+        }
+        has_room
+    }
+
+    #[inline]
+    pub fn push(&mut self, value: Value) {
+        while !self.push_within_capacity(value) {
+            self.reserve_exact(self.grown_capacity(self.len() + 1));
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Value> {
+        let last = self.last().copied()?;
+        self.length -= 1;
+        Some(last)
+    }
+
+    #[inline]
+    pub fn extend_from_slice(&mut self, values: &[Value]) {
+        let length = self.len() + values.len();
+        if length > self.capacity() {
+            self.reserve_exact(if self.is_empty() { length } else { self.grown_capacity(length) });
+        }
+        for (offset, &value) in values.iter().enumerate() {
+            // SAFETY: the capacity covers the new length.
+            unsafe { self.first.add(self.len() + offset).write(value) };
+        }
+        self.length = length as u32;
+    }
+
+    /// Truncates, or fills with holes.
+    pub fn resize(&mut self, length: usize) {
+        let capacity = self.capacity();
+        if length > capacity {
+            self.reallocate(capacity, self.grown_capacity(length));
+        } else if capacity > 256 && length < capacity / 4 {
+            self.reallocate(capacity, 2 * length + 16);
+        }
+        for index in self.len()..length {
+            // SAFETY: the capacity covers the new length.
+            unsafe { self.first.add(index).write(Value::EMPTY) };
+        }
+        self.length = length as u32;
+    }
+}
+
+impl std::ops::Deref for Elements {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        // SAFETY: the first `length` values are initialised.
+        unsafe { slice::from_raw_parts(self.first, self.length as usize) }
+    }
+}
+
+impl std::ops::DerefMut for Elements {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Value] {
+        // SAFETY: as for `deref`.
+        unsafe { slice::from_raw_parts_mut(self.first, self.length as usize) }
+    }
+}
+
+impl Drop for Elements {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let capacity = self.capacity();
+        if capacity > 0 {
+            // SAFETY: see `reallocate`.
+            unsafe { alloc::dealloc(self.first.sub(1).cast(), layout_of(capacity + 1)) };
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! The trait through which the engine reaches the outside: the specification's Host* hooks.
+
+use crate::heap::{ObjectId, Tracer};
+use crate::runtime::{Context, Throw};
+
+/// Hooks take `&self` because guest code that they run may call them again.
+pub(crate) trait Host {
+    /// Milliseconds on a clock that never goes back. It times budgets and slices.
+    fn monotonic_time(&self) -> f64;
+
+    /// What `Date.now` gives.
+    fn epoch_time(&self) -> f64;
+
+    /// Milliseconds that local time is ahead of UTC at an instant.
+    fn local_time_offset(&self, _epoch_time: f64) -> f64 {
+        0.0
+    }
+
+    /// Seeds `Math.random` and the hash tables.
+    fn random_seed(&self) -> u64;
+
+    /// <https://tc39.es/ecma262/#sec-host-promise-rejection-tracker>
+    fn promise_rejection_tracker(&self, _cx: &mut Context, _promise: ObjectId, _handled: bool) {}
+
+    /// A job has thrown or been terminated. The context still has the job's budget.
+    fn job_failed(&self, cx: &mut Context, failure: Throw);
+
+    /// Reports the values that the host keeps between calls.
+    fn trace(&self, _tracer: &mut Tracer) {}
+}

@@ -1,0 +1,339 @@
+//! Limits on time, fuel, memory and native recursion, and the safepoints at which they are checked.
+//!
+//! Work is counted in ticks: one for each byte of bytecode, roughly. A countdown of ticks leads to
+//! a poll, which does everything slow: the clock, the accounts, the collector.
+
+use super::{Completion, Context, Throw};
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// One unit of fuel is about a turn of a short loop.
+pub(crate) const TICKS_PER_FUEL: i32 = 64;
+const TICKS_PER_POLL: i32 = 1 << 18;
+/// Smaller reservations are left to the next poll.
+const LARGE_ALLOCATION: usize = 4096;
+/// Rust recursion is counted in units of about 200 bytes of the host's stack.
+const NATIVE_STACK_UNITS: u32 = 3000;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub memory_bytes: usize,
+    pub call_depth: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits { memory_bytes: 256 << 20, call_depth: 10_000 }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Limit {
+    Cpu,
+    Fuel,
+    Memory,
+    /// The host has called [`Budget::end`].
+    Cancelled,
+}
+
+/// Why guest code was stopped, and where.
+pub(crate) struct Termination {
+    pub limit: Limit,
+    pub stack: String,
+}
+
+/// What one call from the host may still spend, with everything that it starts.
+pub(crate) struct Budget {
+    /// The host's name for the call.
+    pub call: u32,
+    milliseconds: Cell<f64>,
+    ticks: Cell<f64>,
+    ended: Cell<Option<Limit>>,
+}
+
+impl Budget {
+    pub fn new(call: u32, milliseconds: f64, fuel: f64) -> Rc<Budget> {
+        let ticks = Cell::new(fuel * f64::from(TICKS_PER_FUEL));
+        Rc::new(Budget {
+            call,
+            milliseconds: Cell::new(milliseconds),
+            ticks,
+            ended: Cell::new(None),
+        })
+    }
+
+    pub fn unlimited() -> Rc<Budget> {
+        Budget::new(0, f64::INFINITY, f64::INFINITY)
+    }
+
+    /// Code that runs on this budget is terminated at its next poll, and its jobs are dropped.
+    pub fn end(&self, limit: Limit) {
+        self.ended.set(self.ended.get().or(Some(limit)));
+    }
+
+    pub fn ended(&self) -> Option<Limit> {
+        self.ended.get()
+    }
+}
+
+pub(crate) struct Meter {
+    /// Counts down to the next poll.
+    pub ticks: i32,
+    granted: i32,
+    budget: Rc<Budget>,
+    /// When time was last charged; `None` while the host has control.
+    clock: Option<f64>,
+    /// When a run that can pause should.
+    pub slice_end: f64,
+    pub slice_is_over: bool,
+    native_stack: u32,
+    pub total_ticks: f64,
+    pub total_milliseconds: f64,
+    /// Collect at every nth safepoint; zero for never. It finds values that are not rooted.
+    stress_period: u32,
+    stress_count: u32,
+}
+
+impl Meter {
+    pub(super) fn new() -> Meter {
+        Meter {
+            ticks: 0,
+            granted: 0,
+            budget: Budget::unlimited(),
+            clock: None,
+            slice_end: f64::INFINITY,
+            slice_is_over: false,
+            native_stack: NATIVE_STACK_UNITS,
+            total_ticks: 0.0,
+            total_milliseconds: 0.0,
+            stress_period: 0,
+            stress_count: 0,
+        }
+    }
+
+    #[cfg(any(test, feature = "test262"))]
+    pub fn set_collector_stress(&mut self, period: u32) {
+        self.stress_period = period;
+    }
+
+    pub fn hasten_poll(&mut self) {
+        self.granted -= self.ticks.max(0) + 1;
+        self.ticks -= self.ticks.max(0) + 1;
+    }
+
+    fn spend(&mut self, ticks: f64) {
+        self.total_ticks += ticks;
+        self.budget.ticks.set(self.budget.ticks.get() - ticks);
+    }
+
+    fn grant(&mut self) {
+        let is_urgent = self.stress_period > 0 || self.budget.ended().is_some();
+        let allowed = if is_urgent { 0.0 } else { self.budget.ticks.get().max(0.0) };
+        self.granted = allowed.min(f64::from(TICKS_PER_POLL)) as i32;
+        self.ticks = self.granted;
+    }
+}
+
+impl Context {
+    pub fn budget(&self) -> &Rc<Budget> {
+        &self.meter.budget
+    }
+
+    /// Charges what has been used since the last time to the current budget.
+    fn settle_accounts(&mut self) {
+        let meter = &mut self.meter;
+        meter.spend(f64::from(meter.granted) - f64::from(meter.ticks));
+        meter.grant();
+        if let Some(then) = meter.clock {
+            let now = self.host.monotonic_time();
+            meter.clock = Some(now);
+            meter.total_milliseconds += now - then;
+            meter.budget.milliseconds.set(meter.budget.milliseconds.get() - (now - then));
+            meter.slice_is_over = now >= meter.slice_end;
+        }
+    }
+
+    /// Returns the budget that was current.
+    pub fn switch_budget(&mut self, budget: Rc<Budget>) -> Rc<Budget> {
+        if Rc::ptr_eq(&budget, &self.meter.budget) {
+            return budget;
+        }
+        self.settle_accounts();
+        let previous = std::mem::replace(&mut self.meter.budget, budget);
+        self.meter.grant();
+        previous
+    }
+
+    /// Starts or stops charging time, and says whether it was being charged.
+    pub fn set_clock_running(&mut self, running: bool) -> bool {
+        let was_running = self.meter.clock.is_some();
+        self.settle_accounts();
+        if running != was_running {
+            self.meter.clock = running.then(|| self.host.monotonic_time());
+        }
+        was_running
+    }
+
+    /// Checks every limit now. The host calls it after a hook that may have ended the budget.
+    #[inline(never)]
+    pub fn poll(&mut self) -> Completion<()> {
+        self.check_budget()?;
+        self.make_room(0)
+    }
+
+    /// For work that holds unrooted cells. Garbage may be most of what is held, so it has some slack.
+    pub fn poll_without_collecting(&mut self) -> Completion<()> {
+        if self.heap.held_bytes() / 3 > self.limits.memory_bytes / 2 {
+            return Err(self.terminate(Limit::Memory));
+        }
+        self.check_budget()
+    }
+
+    fn check_budget(&mut self) -> Completion<()> {
+        self.settle_accounts();
+        let budget = &self.meter.budget;
+        if budget.ticks.get() < 0.0 {
+            budget.end(Limit::Fuel);
+        } else if budget.milliseconds.get() < 0.0 {
+            budget.end(Limit::Cpu);
+        }
+        match budget.ended() {
+            Some(limit) => Err(self.terminate(limit)),
+            None => Ok(()),
+        }
+    }
+
+    #[cold]
+    pub fn terminate(&mut self, limit: Limit) -> Throw {
+        self.meter.budget.end(limit);
+        self.settle_accounts();
+        if self.termination.is_none() {
+            self.termination = Some(Termination { limit, stack: self.stack_trace(10, None) });
+        }
+        Throw::in_flight()
+    }
+
+    fn make_room(&mut self, bytes: usize) -> Completion<()> {
+        let limit = self.limits.memory_bytes;
+        let meter = &mut self.meter;
+        meter.stress_count = (meter.stress_count + 1).checked_rem(meter.stress_period).unwrap_or(1);
+        if self.heap.held_bytes().saturating_add(bytes) > limit {
+            self.collect_garbage(true);
+            // With less room than this, the program would do little but collect.
+            let needed = self.heap.live_bytes().saturating_add(limit / 32);
+            if needed.max(self.heap.held_bytes()).saturating_add(bytes) > limit {
+                return Err(self.terminate(Limit::Memory));
+            }
+        } else if meter.stress_count == 0 || self.heap.wants_collection(bytes) {
+            self.collect_garbage(false);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn spend_ticks(&mut self, ticks: u64) -> Completion<()> {
+        if ticks > TICKS_PER_POLL as u64 {
+            self.meter.spend(ticks as f64);
+            return self.poll();
+        }
+        self.meter.ticks -= ticks as i32;
+        if self.meter.ticks < 0 { self.poll() } else { Ok(()) }
+    }
+
+    /// Pays for `steps` steps of native work, each about a property access.
+    pub fn charge(&mut self, steps: usize) -> Completion<()> {
+        self.spend_ticks(steps as u64 * TICKS_PER_FUEL as u64)
+    }
+
+    /// Pays for copying, scanning or comparing this many bytes or code units in a tight loop.
+    pub fn charge_bytes(&mut self, bytes: usize) -> Completion<()> {
+        self.spend_ticks(bytes as u64)
+    }
+
+    /// Checks that `bytes` more would fit, before an allocation that the guest sizes, and pays for
+    /// filling them.
+    pub fn reserve(&mut self, bytes: usize) -> Completion<()> {
+        if bytes >= LARGE_ALLOCATION {
+            self.make_room(bytes)?;
+        }
+        self.charge_bytes(bytes)
+    }
+
+    /// Grows a vector by `additional` items, within the memory limit.
+    #[inline]
+    pub fn reserve_in<T>(&mut self, vector: &mut Vec<T>, additional: usize) -> Completion<()> {
+        if vector.capacity() - vector.len() < additional {
+            let capacity = vector.len().saturating_add(additional).max(vector.capacity() * 2);
+            self.reserve(capacity.saturating_mul(size_of::<T>()))?;
+            vector.reserve(additional);
+        }
+        Ok(())
+    }
+
+    /// Guards one level of Rust recursion. `weight` is its stack use in units of 200 bytes.
+    #[inline]
+    pub fn nested<T>(
+        &mut self,
+        weight: u32,
+        body: impl FnOnce(&mut Context) -> Completion<T>,
+    ) -> Completion<T> {
+        if self.meter.native_stack < weight {
+            return Err(self.stack_overflow());
+        }
+        self.meter.native_stack -= weight;
+        let result = body(self);
+        self.meter.native_stack += weight;
+        result
+    }
+
+    /// How many more levels of this weight [`Context::nested`] would allow.
+    pub fn nesting_left(&self, weight: u32) -> u32 {
+        self.meter.native_stack / weight
+    }
+
+    /// A native loop: each turn is charged, is a safepoint, and drops the roots that it made.
+    #[inline]
+    pub fn metered<I: IntoIterator>(&mut self, items: I) -> Metered<'_, I::IntoIter> {
+        Metered { cx: self, items: items.into_iter() }
+    }
+}
+
+pub(crate) struct Metered<'a, I> {
+    cx: &'a mut Context,
+    items: I,
+}
+
+impl<I: Iterator> Metered<'_, I> {
+    /// The turn that finds something keeps its roots.
+    #[inline]
+    pub fn find_map<T>(
+        self,
+        mut body: impl FnMut(&mut Context, I::Item) -> Completion<Option<T>>,
+    ) -> Completion<Option<T>> {
+        let height = self.cx.roots.len();
+        for item in self.items {
+            self.cx.charge(1)?;
+            if let Some(found) = body(self.cx, item)? {
+                return Ok(Some(found));
+            }
+            self.cx.roots.truncate(height);
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    pub fn any(
+        self,
+        mut body: impl FnMut(&mut Context, I::Item) -> Completion<bool>,
+    ) -> Completion<bool> {
+        Ok(self.find_map(|cx, item| Ok(body(cx, item)?.then_some(())))?.is_some())
+    }
+
+    #[inline]
+    pub fn for_each(
+        self,
+        mut body: impl FnMut(&mut Context, I::Item) -> Completion<()>,
+    ) -> Completion<()> {
+        self.any(|cx, item| body(cx, item).map(|()| false)).map(drop)
+    }
+}

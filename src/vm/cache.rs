@@ -1,0 +1,238 @@
+//! Inline caches for properties, and the shared tables behind them for sites that see many shapes.
+
+use crate::bytecode::Cache;
+use crate::heap::{
+    Attributes, Family, Heap, Location, ObjectData, ObjectFlags, ObjectId, PropertyKey, ShapeId,
+    Value, names,
+};
+use crate::runtime::Context;
+
+const TABLE_SIZE: usize = 2048;
+const MAX_CACHED_DEPTH: usize = 16;
+
+/// A cached read of an accessor has the complement of the epoch, so that it fails the usual check.
+#[inline(always)]
+pub(super) const fn getter_epoch(epoch: u32) -> u32 {
+    !epoch
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    key: Option<PropertyKey>,
+    cache: Cache,
+}
+
+pub(super) struct CacheTable(Box<[Entry; TABLE_SIZE]>);
+
+impl CacheTable {
+    const EMPTY: Entry = Entry { key: None, cache: Cache::EMPTY };
+
+    fn new() -> CacheTable {
+        CacheTable(vec![Self::EMPTY; TABLE_SIZE].try_into().unwrap_or_else(|_| unreachable!()))
+    }
+
+    #[inline(always)]
+    fn index(shape: ShapeId, key: PropertyKey) -> usize {
+        ((shape.bits() << 7).wrapping_add(key.bits()).wrapping_mul(0x9E37_79B1) >> 21) as usize
+            % TABLE_SIZE
+    }
+
+    #[inline(always)]
+    pub fn get(&self, shape: ShapeId, key: PropertyKey) -> Option<&Cache> {
+        let entry = &self.0[Self::index(shape, key)];
+        (entry.key == Some(key) && entry.cache.shape == Some(shape)).then_some(&entry.cache)
+    }
+
+    pub fn insert(&mut self, key: PropertyKey, cache: Cache) -> Cache {
+        if let Some(shape) = cache.shape {
+            self.0[Self::index(shape, key)] = Entry { key: Some(key), cache };
+        }
+        cache
+    }
+}
+
+/// Emptied at each collection.
+pub(super) struct SharedCaches {
+    pub reads: CacheTable,
+    pub writes: CacheTable,
+}
+
+impl SharedCaches {
+    pub fn new() -> SharedCaches {
+        SharedCaches { reads: CacheTable::new(), writes: CacheTable::new() }
+    }
+
+    pub fn clear(&mut self) {
+        for entry in self.reads.0.iter_mut().chain(self.writes.0.iter_mut()) {
+            entry.key = None;
+        }
+    }
+}
+
+impl Heap {
+    /// The value of a data property, for a receiver that has the cache's shape.
+    #[inline(always)]
+    pub(super) fn cached_read(&self, receiver: ObjectId, cache: &Cache) -> Option<Value> {
+        match cache.holder {
+            None => Some(self[receiver].slot(cache.slot)),
+            Some(holder) => (cache.epoch == self.epoch).then(|| self[holder].slot(cache.slot)),
+        }
+    }
+
+    /// Assigns or adds a property, for a receiver that has the cache's shape.
+    #[inline(always)]
+    pub(super) fn cached_write(&mut self, receiver: ObjectId, cache: &Cache, value: Value) -> bool {
+        let epoch = self.epoch;
+        let object = &mut self[receiver];
+        match cache.next_shape {
+            None => object.set_slot(cache.slot, value),
+            Some(shape)
+                if cache.epoch == epoch
+                    && !object.is(ObjectFlags::WATCHED.union(ObjectFlags::NOT_EXTENSIBLE)) =>
+            {
+                object.append_slot(shape, cache.slot, value);
+            }
+            Some(_) => return false,
+        }
+        true
+    }
+
+    /// Whether the shape alone says that an object lacks a key that it does not list.
+    fn absence_is_cacheable(&self, shape: ShapeId, key: PropertyKey) -> bool {
+        match self[shape].family {
+            Family::Ordinary => true,
+            Family::Array => key != names::LENGTH,
+            Family::Opaque => key.is_private(),
+            // Any key that may be a CanonicalNumericIndexString.
+            Family::Indexed => {
+                let first = key.as_atom().and_then(|atom| self[atom].flat()?.get(0));
+                key != names::NAN
+                    && key != names::INFINITY
+                    && !matches!(first, Some(0x2D | 0x30..=0x39))
+            }
+        }
+    }
+
+    /// Looks through the prototypes, and watches them. The outer `None` says not to cache.
+    fn find_inherited(
+        &self,
+        receiver: ObjectId,
+        key: PropertyKey,
+    ) -> Option<Option<(ObjectId, Location)>> {
+        let mut object = receiver;
+        for _ in 0..MAX_CACHED_DEPTH {
+            if !self.absence_is_cacheable(self[object].shape(), key) {
+                return None;
+            }
+            let Some(prototype) = self.prototype_of(object).filter(|_| !key.is_private()) else {
+                return Some(None);
+            };
+            self[prototype].add_flags(ObjectFlags::WATCHED);
+            if let Some(location) = self.locate_own(prototype, key) {
+                return Some(Some((prototype, location)));
+            }
+            object = prototype;
+        }
+        None
+    }
+}
+
+impl Context {
+    /// The cache for reading a named property, if that can have one.
+    pub(super) fn plan_read(&mut self, receiver: ObjectId, key: PropertyKey) -> Option<Cache> {
+        let heap = &self.heap;
+        let (shape, epoch) = (heap[receiver].shape(), heap.epoch);
+        let is_dictionary = heap[shape].is_dictionary();
+        let found = match heap.locate(shape, key) {
+            _ if key.as_index().is_some() => return None,
+            Some(_) if heap[shape].family == Family::Opaque && !key.is_private() => return None,
+            Some(location)
+                if !location.attributes.intersects(Attributes::ACCESSOR | Attributes::LAZY) =>
+            {
+                let cache = Cache { shape: Some(shape), slot: location.slot, ..Cache::EMPTY };
+                return Some(self.vm.caches.reads.insert(key, cache));
+            }
+            // Only a dictionary's shape says which object the getter is in.
+            Some(location) => is_dictionary.then_some(Some((receiver, location)))?,
+            None => {
+                if is_dictionary {
+                    heap[receiver].add_flags(ObjectFlags::ABSENCE_CACHED);
+                }
+                heap.find_inherited(receiver, key)?
+            }
+        };
+        let (holder, slot, epoch) = match found {
+            None => (self.absent_holder(), 0, epoch),
+            Some((_, location)) if location.attributes.contains(Attributes::LAZY) => return None,
+            Some((holder, Location { slot, attributes })) => {
+                heap[holder].add_flags(ObjectFlags::WATCHED);
+                (
+                    holder,
+                    slot,
+                    if attributes.contains(Attributes::ACCESSOR) {
+                        getter_epoch(epoch)
+                    } else {
+                        epoch
+                    },
+                )
+            }
+        };
+        let cache =
+            Cache { shape: Some(shape), slot, holder: Some(holder), next_shape: None, epoch };
+        Some(self.vm.caches.reads.insert(key, cache))
+    }
+
+    fn absent_holder(&mut self) -> ObjectId {
+        *self.vm.absent_holder.get_or_insert_with(|| {
+            let root = self.heap.root_shape(None, Family::Ordinary);
+            let shape = self.heap.child_shape(root, names::FIRST_CAPTURE, Attributes::empty());
+            self.heap.new_object(
+                shape,
+                ObjectFlags::empty(),
+                ObjectData::Ordinary,
+                &[Value::UNDEFINED],
+            )
+        })
+    }
+
+    /// The cache for assigning a named property, if that can have one.
+    pub(super) fn plan_write(&mut self, receiver: ObjectId, key: PropertyKey) -> Option<Cache> {
+        let shape = self.heap[receiver].shape();
+        if key.as_index().is_some()
+            || (self.heap[shape].family == Family::Opaque && !key.is_private())
+        {
+            return None;
+        }
+        let cache = match self.heap.locate(shape, key) {
+            Some(Location { slot, attributes }) => {
+                let is_plain =
+                    attributes & (Attributes::WRITABLE | Attributes::LAZY) == Attributes::WRITABLE;
+                is_plain.then_some(Cache { shape: Some(shape), slot, ..Cache::EMPTY })?
+            }
+            None if key.is_private() || self.heap[shape].is_dictionary() => return None,
+            None => match self.heap.find_inherited(receiver, key)? {
+                Some((_, location)) if !location.attributes.contains(Attributes::WRITABLE) => {
+                    return None;
+                }
+                _ => self.plan_addition(receiver, key)?,
+            },
+        };
+        Some(self.vm.caches.writes.insert(key, cache))
+    }
+
+    /// The cache for adding a plain property that the object lacks.
+    pub(super) fn plan_addition(&mut self, receiver: ObjectId, key: PropertyKey) -> Option<Cache> {
+        let shape = self.heap[receiver].shape();
+        let slot = self.heap[shape].slot_count();
+        if self.heap[shape].is_dictionary()
+            || slot >= crate::heap::MAX_SHARED_PROPERTIES
+            || key.as_index().is_some()
+            || !self.heap.absence_is_cacheable(shape, key)
+            || self.heap.locate(shape, key).is_some()
+        {
+            return None;
+        }
+        let next_shape = Some(self.heap.child_shape(shape, key, Attributes::DEFAULT));
+        Some(Cache { shape: Some(shape), slot, holder: None, next_shape, epoch: self.heap.epoch })
+    }
+}

@@ -1,0 +1,353 @@
+//! The loop around the interpreter: returns to native code, unwinding, requests, and pausing.
+
+use super::frame::{FrameFlags, Link};
+use crate::bytecode::Register;
+use crate::bytecode::instructions::Resumption;
+use crate::heap::{ObjectId, Trace, Tracer, Value};
+use crate::runtime::{Completion, Context, Continuation, Job, Throw};
+
+/// The host's stack that re-entering the VM takes, with the built-in that does it.
+const REENTRY_WEIGHT: u32 = 10;
+/// The most arguments that a call can have.
+pub(super) const MAX_ARGUMENTS: usize = 1 << 20;
+
+/// What the running frame does next.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    /// Go on with its bytecode.
+    Run,
+    /// Check the limits first.
+    Poll,
+    /// A native frame may return [`Value::REQUEST`].
+    Return(Value),
+    Throw,
+    /// Call the continuation that it left, with `undefined`.
+    Wake,
+}
+
+impl From<Completion<Value>> for Step {
+    #[inline]
+    fn from(completion: Completion<Value>) -> Step {
+        completion.map_or(Step::Throw, Step::Return)
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Action {
+    Call { callee: Value, this: Value },
+    Construct { callee: ObjectId, new_target: ObjectId },
+    Resume { coroutine: ObjectId, mode: Resumption, value: Value },
+    Park,
+}
+
+pub(super) struct Request {
+    action: Action,
+    /// With none, the action takes the place of the native frame.
+    then: Option<(Continuation, [Value; 2])>,
+}
+
+impl Trace for Request {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.then.iter().for_each(|(_, state)| state.trace(tracer));
+        match self.action {
+            Action::Call { callee, this } => (callee, this).trace(tracer),
+            Action::Construct { callee, new_target } => (callee, new_target).trace(tracer),
+            Action::Resume { coroutine, value, .. } => (coroutine, value).trace(tracer),
+            Action::Park => {}
+        }
+    }
+}
+
+pub(crate) enum Progress {
+    Finished,
+    Paused,
+    Parked,
+}
+
+enum Stop {
+    Done(Completion<Value>),
+    Paused,
+    Parked,
+}
+
+impl Context {
+    /// <https://tc39.es/ecma262/#sec-call>. The VM cannot pause until this returns.
+    pub fn call(&mut self, callee: Value, this: Value, arguments: &[Value]) -> Completion<Value> {
+        self.reenter([callee, this], arguments, None)
+    }
+
+    /// <https://tc39.es/ecma262/#sec-construct>
+    pub fn construct(
+        &mut self,
+        callee: ObjectId,
+        arguments: &[Value],
+        new_target: ObjectId,
+    ) -> Completion<ObjectId> {
+        let result =
+            self.reenter([callee.into(), Value::UNDEFINED], arguments, Some(new_target))?;
+        self.require_object(result)
+    }
+
+    fn reenter(
+        &mut self,
+        callee_and_this: [Value; 2],
+        arguments: &[Value],
+        new_target: Option<ObjectId>,
+    ) -> Completion<Value> {
+        self.check_argument_count(arguments.len())?;
+        self.run_nested(&mut |cx| {
+            cx.push_frame(Link::with(FrameFlags::ENTRY), 0, callee_and_this, arguments);
+            cx.enter(new_target)
+        })
+    }
+
+    fn run_nested(&mut self, start: &mut dyn FnMut(&mut Context) -> Step) -> Completion<Value> {
+        let height = self.roots.len();
+        let result = self.nested(REENTRY_WEIGHT, |cx| {
+            let step = start(cx);
+            match cx.drive(step, height, false) {
+                Stop::Done(outcome) => outcome,
+                Stop::Paused | Stop::Parked => unreachable!(),
+            }
+        })?;
+        self.roots.truncate(height);
+        Ok(self.root(result))
+    }
+
+    pub(super) fn check_argument_count(&mut self, count: usize) -> Completion<()> {
+        if count > MAX_ARGUMENTS {
+            return Err(self.range_error("Too many arguments in a function call"));
+        }
+        Ok(())
+    }
+
+    fn request(
+        &mut self,
+        action: Action,
+        arguments: &[Value],
+        then: Option<(Continuation, [Value; 2])>,
+    ) -> Completion<Value> {
+        self.check_argument_count(arguments.len())?;
+        self.vm.request_arguments.extend_from_slice(arguments);
+        self.vm.request = Some(Request { action, then });
+        Ok(Value::REQUEST)
+    }
+
+    /// A request, to be returned at once: the call's outcome becomes the native function's.
+    pub fn tail_call(
+        &mut self,
+        callee: Value,
+        this: Value,
+        arguments: &[Value],
+    ) -> Completion<Value> {
+        self.request(Action::Call { callee, this }, arguments, None)
+    }
+
+    pub fn tail_construct(
+        &mut self,
+        callee: ObjectId,
+        arguments: &[Value],
+        new_target: ObjectId,
+    ) -> Completion<Value> {
+        self.request(Action::Construct { callee, new_target }, arguments, None)
+    }
+
+    /// A request, to be returned at once: `then` gets the call's outcome, even a termination.
+    pub fn call_then(
+        &mut self,
+        callee: Value,
+        this: Value,
+        arguments: &[Value],
+        then: Continuation,
+        state: [Value; 2],
+    ) -> Completion<Value> {
+        self.request(Action::Call { callee, this }, arguments, Some((then, state)))
+    }
+
+    /// A request, to be returned at once: the job stops, and `then` runs when it is next given a
+    /// turn. Where Rust has re-entered the VM the job cannot stop, and `then` gets a TypeError.
+    pub fn park_then(&mut self, then: Continuation, state: [Value; 2]) -> Completion<Value> {
+        self.request(Action::Park, &[], Some((then, state)))
+    }
+
+    pub(super) fn request_resumption(
+        &mut self,
+        coroutine: ObjectId,
+        mode: Resumption,
+        value: Value,
+        then: Option<(Continuation, [Value; 2])>,
+    ) -> Completion<Value> {
+        self.request(Action::Resume { coroutine, mode, value }, &[], then)
+    }
+
+    fn begin_job(&mut self, job: &Job) -> Step {
+        self.push_realm_frame(job.realm, Link::with(FrameFlags::ENTRY));
+        self.roots.extend([job.state[0], job.state[1], job.value]);
+        if self.charge(2).is_err() {
+            return (job.run)(self, job.state, Err(Throw::in_flight())).into();
+        }
+        let outcome = if job.is_throw { Err(self.throw(job.value)) } else { Ok(job.value) };
+        (job.run)(self, job.state, outcome).into()
+    }
+
+    pub(crate) fn run_nested_job(&mut self, job: &Job) -> Completion<Value> {
+        self.run_nested(&mut |cx| cx.begin_job(job))
+    }
+
+    pub(crate) fn start_job(&mut self, job: Job) -> Progress {
+        self.switch_budget(job.budget.clone());
+        let height = self.roots.len();
+        let step = self.begin_job(&job);
+        self.continue_job(step, height, job.realm)
+    }
+
+    pub(crate) fn resume_job(&mut self) -> Progress {
+        if let Some(budget) = self.vm.paused_job.take() {
+            self.switch_budget(budget);
+        }
+        let realm = self.vm.frames().last().map_or(self.realm(), |frame| frame.realm());
+        let step = if self.vm.frame.header().code.is_some() { Step::Poll } else { Step::Wake };
+        self.continue_job(step, self.roots.len(), realm)
+    }
+
+    fn continue_job(
+        &mut self,
+        step: Step,
+        height: usize,
+        realm: crate::runtime::RealmId,
+    ) -> Progress {
+        let progress = match self.drive(step, height, true) {
+            Stop::Done(Ok(_)) => return Progress::Finished,
+            Stop::Done(Err(failure)) => {
+                self.in_realm(realm, |cx| cx.host.clone().job_failed(cx, failure));
+                self.take_termination();
+                return Progress::Finished;
+            }
+            Stop::Paused => Progress::Paused,
+            Stop::Parked => Progress::Parked,
+        };
+        self.roots.truncate(height);
+        self.vm.paused_job = Some(self.budget().clone());
+        progress
+    }
+
+    /// Runs until the nearest `ENTRY` frame is gone. Roots above `height` are its own to drop.
+    fn drive(&mut self, mut step: Step, height: usize, can_pause: bool) -> Stop {
+        // Each slice makes some progress, however short it is.
+        let mut has_run = false;
+        loop {
+            let outcome = match step {
+                Step::Run => {
+                    has_run = true;
+                    step = self.interpret();
+                    continue;
+                }
+                Step::Poll | Step::Wake => {
+                    self.roots.truncate(height);
+                    let polled = self.poll().map(|()| Value::UNDEFINED);
+                    step = match step {
+                        Step::Wake => self.run_continuation(polled),
+                        _ if polled.is_err() => Step::Throw,
+                        _ if can_pause && has_run && self.meter.slice_is_over => {
+                            return Stop::Paused;
+                        }
+                        _ => Step::Run,
+                    };
+                    continue;
+                }
+                Step::Return(Value::REQUEST) => {
+                    self.roots.truncate(height);
+                    let Some(next) = self.carry_out_request(can_pause) else { return Stop::Parked };
+                    step = next;
+                    continue;
+                }
+                Step::Throw if self.enter_handler() => {
+                    step = if self.meter.ticks < 0 { Step::Poll } else { Step::Run };
+                    continue;
+                }
+                Step::Return(value) => Ok(value),
+                Step::Throw => Err(Throw::in_flight()),
+            };
+            let this = self.vm.frame.get(Register::THIS);
+            let link = self.vm.pop_frame();
+            let is_constructing = link.flags.contains(FrameFlags::CONSTRUCTING);
+            step = match outcome
+                .map(|value| if is_constructing && !value.is_object() { this } else { value })
+            {
+                outcome if link.flags.contains(FrameFlags::ENTRY) => return Stop::Done(outcome),
+                outcome if link.flags.contains(FrameFlags::CONTINUES) => {
+                    self.run_continuation(outcome)
+                }
+                Ok(value) => {
+                    if !link.flags.contains(FrameFlags::DISCARDED) {
+                        self.vm.frame.set(link.out, value);
+                    }
+                    if self.meter.ticks < 0 { Step::Poll } else { Step::Run }
+                }
+                Err(_) => Step::Throw,
+            };
+        }
+    }
+
+    fn run_continuation(&mut self, outcome: Completion<Value>) -> Step {
+        let Some((run, state)) = self.vm.continuations.pop() else { return outcome.into() };
+        self.roots.extend([state[0], state[1], *outcome.as_ref().unwrap_or(&Value::UNDEFINED)]);
+        run(self, state, outcome).into()
+    }
+
+    /// `None` if the job parks.
+    fn carry_out_request(&mut self, can_pause: bool) -> Option<Step> {
+        let Request { action, then } = self.vm.request.take()?;
+        let realm = self.realm();
+        let link = match then {
+            Some(continuation) => {
+                self.vm.continuations.push(continuation);
+                Link::with(FrameFlags::CONTINUES)
+            }
+            None => self.vm.pop_frame(),
+        };
+        let (callee_and_this, new_target) = match action {
+            Action::Park if can_pause => return None,
+            Action::Park => {
+                let refusal = self.type_error("Cannot block inside a callback from native code");
+                return Some(self.run_continuation(Err(refusal)));
+            }
+            Action::Resume { coroutine, mode, value } => {
+                return Some(self.resume(link, coroutine, mode, value));
+            }
+            Action::Call { callee, this } => ([callee, this], None),
+            Action::Construct { callee, new_target } => {
+                ([callee.into(), Value::UNDEFINED], Some(new_target))
+            }
+        };
+        let mut arguments = std::mem::take(&mut self.vm.request_arguments);
+        let frame = self.push_frame(link, 0, callee_and_this, &arguments);
+        frame.set_header(super::frame::Header { realm, ..frame.header() });
+        arguments.clear();
+        arguments.shrink_to(256);
+        self.vm.request_arguments = arguments;
+        Some(self.enter(new_target))
+    }
+
+    /// Moves the running frame to the handler for what has been thrown, if it has one.
+    fn enter_handler(&mut self) -> bool {
+        let frame = self.vm.frame;
+        let Some(code) = frame.header().code else { return false };
+        if self.is_terminating() {
+            self.abandon_coroutine(frame);
+            return false;
+        }
+        let bytecode = self.heap[code].compiled();
+        let offset = bytecode.instructions.offset_of(frame.header().resume);
+        let handler = bytecode
+            .handlers
+            .iter()
+            .find(|handler| handler.start < offset && offset <= handler.end);
+        self.meter.ticks -= bytecode.handlers.len().min(1 << 16) as i32 + 64;
+        let Some(&handler) = handler else { return false };
+        frame.set_resume(bytecode.instructions.cursor(handler.target));
+        self.catch(Throw::in_flight())
+            .map(|exception| frame.set(handler.exception, exception))
+            .is_ok()
+    }
+}

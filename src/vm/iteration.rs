@@ -1,0 +1,283 @@
+//! The instructions behind `for…of`, `for…in`, spreading and array destructuring.
+
+use super::driver::Step;
+use super::frame::{Frame, FrameFlags, Link};
+use crate::bytecode::instructions::{Iteration, Resumption};
+use crate::bytecode::{Cursor, Format, Opcode, Register};
+use crate::heap::{Attributes, Family, ObjectFlags, ObjectId, PropertyKey, Value, names};
+use crate::runtime::{Completion, Context, Intrinsic, IteratorRecord, List};
+use hashbrown::HashSet;
+
+impl Context {
+    fn cached_data(&mut self, object: ObjectId, key: PropertyKey) -> Option<Value> {
+        let shared = self.vm.caches.reads.get(self.heap[object].shape(), key);
+        shared.and_then(|cache| self.heap.cached_read(object, cache)).or_else(|| {
+            let cache = self.plan_read(object, key)?;
+            self.heap.cached_read(object, &cache)
+        })
+    }
+
+    /// Whether iterating over the value would do no more than read its indices up to its length.
+    pub fn iterates_as_plain_array(&mut self, value: Value) -> bool {
+        let Some(array) =
+            value.as_object().filter(|&array| self.heap[array].array_length().is_some())
+        else {
+            return false;
+        };
+        let values = self.intrinsic(Intrinsic::ArrayValues);
+        let prototype = self.intrinsic(Intrinsic::ArrayIteratorPrototype);
+        self.cached_data(array, names::SYMBOL_ITERATOR) == Some(values.into())
+            && self.cached_data(prototype, names::NEXT)
+                == Some(self.intrinsic(Intrinsic::ArrayIteratorNext).into())
+            && self.cached_data(prototype, names::RETURN) == Some(Value::UNDEFINED)
+    }
+
+    pub(super) fn iteration(&mut self, frame: Frame, cursor: Cursor) -> Completion<Step> {
+        let Iteration { offset, record, value } = cursor.operands();
+        let (next, done) = (record.plus(1), record.plus(2));
+        let jumps = match cursor.opcode() {
+            opcode @ (Opcode::GetIterator | Opcode::GetAsyncIterator) => {
+                let subject = frame.get(value);
+                frame.set(done, false);
+                if opcode == Opcode::GetIterator
+                    && offset > 0
+                    && self.iterates_as_plain_array(subject)
+                {
+                    frame.set(record, subject);
+                    frame.set(next, 0);
+                } else if let Some(method) =
+                    self.iterator_method(subject, opcode == Opcode::GetAsyncIterator)?
+                {
+                    return Ok(self.call_into(record, method, subject, &[]));
+                }
+                true
+            }
+            Opcode::IteratorStep => {
+                let was_done = frame.get(done) == Value::TRUE;
+                frame.set(done, true);
+                let stepped = match (frame.get(record), frame.get(next)) {
+                    _ if was_done => None,
+                    (array, index) if index.is_number() => {
+                        self.step_plain_array(frame, next, array, index)?
+                    }
+                    (iterator, next) => match self.direct_step(next) {
+                        Some(step) => step(self, iterator)?,
+                        None => return Ok(self.call_next(value, iterator, next)),
+                    },
+                };
+                frame.set_resume(cursor.advance(2 * Iteration::SIZE));
+                deliver(frame, done, value, stepped)
+            }
+            Opcode::IteratorUnpack => {
+                let unpacked = match self.vm.stepped.take() {
+                    Some(is_done) => (!is_done).then(|| frame.get(value)),
+                    None => self.iterator_result_value(frame.get(value))?,
+                };
+                deliver(frame, done, value, unpacked)
+            }
+            Opcode::GetReturnMethod => {
+                let is_closed = frame.get(done) == Value::TRUE || frame.get(next).is_number();
+                let method = if is_closed {
+                    None
+                } else {
+                    self.get_method(frame.get(record), names::RETURN)?
+                };
+                frame.set(value, method);
+                method.is_none()
+            }
+            Opcode::NextKey => {
+                self.next_key(frame, record)?.map(|key| frame.set(value, key)).is_some()
+            }
+            _ => self.append_plain_array(frame.get(record), frame.get(value))?,
+        };
+        Ok(if jumps { self.jump(frame, cursor, offset) } else { Step::Run })
+    }
+
+    /// `None` only if there is no `@@asyncIterator`.
+    fn iterator_method(&mut self, subject: Value, is_async: bool) -> Completion<Option<Value>> {
+        let key = if is_async { names::SYMBOL_ASYNC_ITERATOR } else { names::SYMBOL_ITERATOR };
+        let method = if subject.is_nullish() { subject } else { self.get_v(subject, key)? };
+        if self.is_callable(method) || (is_async && method.is_nullish()) {
+            return Ok(Some(method).filter(|method| !method.is_nullish()));
+        }
+        Err(self.error_at_site(
+            subject,
+            if is_async { " is not async iterable" } else { " is not iterable" },
+        ))
+    }
+
+    /// Checks a new iterator. A `next` that is a number is made `undefined`, which is as little
+    /// callable, since a number there marks a plain array.
+    pub(super) fn iterator_ready(&mut self, frame: Frame, record: Register) -> Completion<()> {
+        let iterator = self.require_iterator_object(frame.get(record))?;
+        let next = self.get(iterator, names::NEXT)?;
+        frame.set(record.plus(1), Some(next).filter(|next| !next.is_number()));
+        Ok(())
+    }
+
+    pub(super) fn iterator_to_async(&mut self, frame: Frame, record: Register) -> Completion<()> {
+        let sync = IteratorRecord {
+            iterator: self.require_object(frame.get(record))?,
+            next: frame.get(record.plus(1)),
+        };
+        let IteratorRecord { iterator, next } = self.create_async_from_sync_iterator(sync)?;
+        frame.set(record, iterator);
+        frame.set(record.plus(1), next);
+        Ok(())
+    }
+
+    fn step_plain_array(
+        &mut self,
+        frame: Frame,
+        position: Register,
+        array: Value,
+        index: Value,
+    ) -> Completion<Option<Value>> {
+        let (array, index) = (self.require_object(array)?, self.to_length(index)?);
+        if index >= self.length_of_array_like(array)? {
+            return Ok(None);
+        }
+        frame.set(position, index + 1);
+        self.get_index(array, index).map(Some)
+    }
+
+    fn call_next(&mut self, out: Register, iterator: Value, next: Value) -> Step {
+        match iterator.as_object().filter(|_| self.can_step(iterator, next)) {
+            Some(generator) => self.resume(
+                Link { out, flags: FrameFlags::STEPPING },
+                generator,
+                Resumption::Next,
+                Value::UNDEFINED,
+            ),
+            None => self.call_into(out, next, iterator, &[]),
+        }
+    }
+
+    fn append_plain_array(&mut self, target: Value, source: Value) -> Completion<bool> {
+        let Some(array) =
+            self.as_dense_array(source).filter(|_| self.iterates_as_plain_array(source))
+        else {
+            return Ok(false);
+        };
+        let target = self.require_object(target)?;
+        let (start, count) = (self.heap[target].elements.len(), self.heap[array].elements.len());
+        self.reserve_elements(target, start + count)?;
+        self.charge_bytes(count * size_of::<Value>())?;
+        let mut elements = std::mem::take(&mut self.heap[target].elements);
+        elements.extend_from_slice(&self.heap[array].elements);
+        elements[start..].iter_mut().for_each(|element| *element = element.or_undefined());
+        self.heap[target].elements = elements;
+        self.sync_array_length(target);
+        Ok(true)
+    }
+
+    /// Lists the keys for `for…in`. The list's first item is the epoch in which it was made.
+    pub(super) fn start_enumeration(
+        &mut self,
+        frame: Frame,
+        state: Register,
+        subject: Value,
+    ) -> Completion<()> {
+        let keys = if subject.is_nullish() {
+            self.new_list()
+        } else {
+            let object = self.to_object(subject)?;
+            frame.set(state, object);
+            match self.cached_enumeration(object) {
+                Some(keys) => keys,
+                None => self.enumerate_object_properties(object)?,
+            }
+        };
+        frame.set(state.plus(1), keys);
+        frame.set(state.plus(2), 1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn cached_enumeration(&self, object: ObjectId) -> Option<List> {
+        let cell = &self.heap[object];
+        let keys = List(self.heap[cell.shape()].enumeration?);
+        let is_current =
+            self.items(keys).first() == Some(&Value::int(self.heap.epoch.cast_signed()));
+        (is_current && cell.elements.is_empty() && !self.heap.prototypes_have_indices)
+            .then_some(keys)
+    }
+
+    /// <https://tc39.es/ecma262/#sec-enumerate-object-properties>
+    fn enumerate_object_properties(&mut self, object: ObjectId) -> Completion<List> {
+        let keys = self.list_from(&[Value::int(self.heap.epoch.cast_signed())]);
+        let shape = self.heap[object].shape();
+        let mut is_cacheable =
+            !self.heap[shape].is_dictionary() && self.heap[object].elements.is_empty();
+        let mut visited: Vec<List> = Vec::new();
+        let mut seen: HashSet<u64> = HashSet::new();
+        let mut current = Some(object);
+        while let Some(holder) = current {
+            self.charge(1)?;
+            is_cacheable &= matches!(
+                self.heap[self.heap[holder].shape()].family,
+                Family::Ordinary | Family::Array
+            );
+            if is_cacheable && holder != object {
+                self.heap[holder].add_flags(ObjectFlags::WATCHED);
+            }
+            let own = self.own_property_keys(holder)?;
+            let count = self.items(own).len();
+            self.metered(0..count).for_each(|cx, position| {
+                let key = cx.key_at(own, position);
+                if key.is_symbol() || !cx.is_enumerable_own(holder, key)? {
+                    return Ok(());
+                }
+                // Most prototypes have nothing to enumerate, so the set is filled only when one has.
+                for earlier in visited.drain(..) {
+                    cx.reserve(cx.items(earlier).len() * 32)?;
+                    for position in 0..cx.items(earlier).len() {
+                        let key = cx.key_at(earlier, position);
+                        seen.insert(cx.heap.seed.word(key.bits().into()));
+                    }
+                }
+                if seen.contains(&cx.heap.seed.word(key.bits().into())) {
+                    return Ok(());
+                }
+                let name = cx.key_to_value(key);
+                cx.append(keys, name)
+            })?;
+            visited.push(own);
+            current = self.get_prototype_of(holder)?;
+        }
+        if is_cacheable && self.heap[object].shape() == shape {
+            self.heap[shape].enumeration = Some(keys.0);
+        }
+        Ok(keys)
+    }
+
+    fn is_enumerable_own(&mut self, object: ObjectId, key: PropertyKey) -> Completion<bool> {
+        let is_exotic = self.heap[object].is(ObjectFlags::EXOTIC);
+        let property = if is_exotic {
+            self.get_own_property(object, key)?
+        } else {
+            self.stored_property(object, key)
+        };
+        Ok(property.is_some_and(|property| property.attributes.contains(Attributes::ENUMERABLE)))
+    }
+
+    /// Skips the keys that have been deleted since the loop began.
+    fn next_key(&mut self, frame: Frame, state: Register) -> Completion<Option<Value>> {
+        let keys = List(self.require_object(frame.get(state.plus(1)))?);
+        let first = self.to_length(frame.get(state.plus(2)))? as usize;
+        let count = self.items(keys).len();
+        self.metered(first..count).find_map(|cx, position| {
+            let (object, key) = (cx.require_object(frame.get(state))?, cx.key_at(keys, position));
+            frame.set(state.plus(2), position + 1);
+            let is_there = cx.is_proxy(object) || cx.has_property(object, key)?;
+            Ok(is_there.then(|| cx.items(keys)[position]))
+        })
+    }
+}
+
+/// Records a step's outcome, and says whether the iterator is done.
+fn deliver(frame: Frame, done: Register, out: Register, value: Option<Value>) -> bool {
+    frame.set(done, value.is_none());
+    frame.set(out, value);
+    value.is_none()
+}

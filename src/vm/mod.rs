@@ -1,0 +1,28 @@
+//! The virtual machine.
+//!
+//! Guest frames live on a stack of their own, so a guest call never recurses in Rust, and a run can
+//! stop at any back-edge or call and go on later. `dispatch` is the hot loop and holds only fast
+//! paths; `general` has the whole meaning of each instruction; `driver` moves between frames when
+//! that takes more than a plain call or return.
+
+mod arguments;
+mod async_generator;
+mod cache;
+mod call;
+mod class;
+mod coroutine;
+mod dispatch;
+mod driver;
+mod frame;
+mod general;
+mod globals;
+mod iteration;
+mod property;
+mod stack;
+mod trace;
+
+pub(crate) use async_generator::ASYNC_GENERATOR_METHODS;
+pub(crate) use coroutine::GENERATOR_METHODS;
+pub(crate) use driver::Progress;
+pub(crate) use frame::{Call, HEADER_SLOTS};
+pub(crate) use stack::Machine;

@@ -1,0 +1,118 @@
+//! Stack traces in V8's format, and error messages that quote the source.
+
+use super::frame::Frame;
+use crate::bytecode::{CodeFlags, CodeId, Script};
+use crate::heap::{JsString, ObjectId, Value, names};
+use crate::runtime::{Context, ErrorKind, Throw};
+use std::rc::Rc;
+
+const LONGEST_SUBJECT: usize = 100;
+
+impl Context {
+    /// A line for each frame, each *after* a line break; with `below`, only the callers of that
+    /// function. A native function that is running is left out.
+    pub fn stack_trace(&mut self, limit: usize, below: Option<ObjectId>) -> String {
+        let mut frames = self.vm.frames();
+        if let Some(function) = below {
+            let skipped = frames.position(|frame| frame.callee() == function.into());
+            self.meter.ticks -=
+                skipped.unwrap_or(self.vm.frame.header().depth as usize).min(1 << 20) as i32;
+        }
+        let lines = frames.filter_map(|frame| self.frame_line(frame));
+        lines.take(limit).collect()
+    }
+
+    fn frame_line(&mut self, frame: Frame) -> Option<String> {
+        let code = frame.header().code?;
+        let record = &self.heap[code];
+        if record.flags.contains(CodeFlags::SELF_HOSTED) {
+            return None;
+        }
+        let position =
+            record.compiled().site_before(frame.header().resume).map_or(0, |site| site.position);
+        let name =
+            frame.callee().as_object().and_then(|callee| self.peek_string(callee, names::NAME));
+        let is_constructing =
+            frame.header().link.flags.contains(super::frame::FrameFlags::CONSTRUCTING);
+        Some(self.format_frame(code, position, name.unwrap_or(JsString::EMPTY), is_constructing))
+    }
+
+    fn format_frame(
+        &mut self,
+        code: CodeId,
+        position: u32,
+        name: JsString,
+        is_constructing: bool,
+    ) -> String {
+        let place = self.heap[code].script().place(position);
+        match self.excerpt(name) {
+            name if name.is_empty() => ["\n    at ", &place].concat(),
+            name => {
+                ["\n    at ", if is_constructing { "new " } else { "" }, &name, " (", &place, ")"]
+                    .concat()
+            }
+        }
+    }
+
+    /// The frame of the last `throw` statement, for a thrown value that has no stack of its own.
+    pub fn last_throw_frame(&mut self) -> String {
+        let site = self.vm.last_throw_site;
+        site.map_or(String::new(), |(code, position)| {
+            self.format_frame(code, position, self.heap[code].name, false)
+        })
+    }
+
+    /// <https://tc39.es/ecma262/#sec-getactivescriptormodule>: see [`Script::owner`].
+    pub fn get_active_script_or_module(&self) -> Option<Rc<Script>> {
+        let scripts =
+            self.vm.frames().filter_map(|frame| Some(self.heap[frame.header().code?].script()));
+        scripts.take(64).find(|script| !script.is_self_hosted).cloned()
+    }
+
+    /// The source text that the running instruction is about, if it is short enough to quote.
+    pub(super) fn subject(&self) -> Option<String> {
+        let header = self.vm.frame.header();
+        let code = &self.heap[header.code?];
+        let span = code.compiled().site_before(header.resume)?.subject;
+        let range = span.start as usize..span.end as usize;
+        if !(1..=LONGEST_SUBJECT).contains(&range.len())
+            || code.flags.contains(CodeFlags::SELF_HOSTED)
+        {
+            return None;
+        }
+        let text = code.script().source.units().slice(range).to_rust_string();
+        Some(text.lines().map(str::trim).collect())
+    }
+
+    /// A TypeError that names the running instruction's subject, or else describes its value.
+    #[cold]
+    pub(super) fn error_at_site(&mut self, value: Value, complaint: &str) -> Throw {
+        let subject = self.subject().unwrap_or_else(|| self.describe(value));
+        self.type_error(&(subject + complaint))
+    }
+
+    #[cold]
+    pub(super) fn not_initialized(&mut self) -> Throw {
+        match self.subject() {
+            Some(name) if name == "this" || name.starts_with("super") => {
+                self.this_not_initialized()
+            }
+            name => {
+                let message = [
+                    "Cannot access '",
+                    name.as_deref().unwrap_or("a variable"),
+                    "' before initialization",
+                ];
+                self.error(ErrorKind::Reference, &message.concat())
+            }
+        }
+    }
+
+    #[cold]
+    pub(super) fn this_not_initialized(&mut self) -> Throw {
+        self.error(
+            ErrorKind::Reference,
+            "Must call super constructor in derived class before accessing 'this' or returning from derived constructor",
+        )
+    }
+}
