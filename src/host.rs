@@ -1,6 +1,7 @@
 //! The trait through which the engine reaches the outside: the specification's Host* hooks.
 
 use crate::heap::{ObjectId, Tracer};
+use crate::modules::{LoadTicket, ModuleType};
 use crate::runtime::{Context, Throw};
 
 /// Hooks take `&self` because guest code that they run may call them again.
@@ -24,6 +25,27 @@ pub(crate) trait Host {
 
     /// A job has thrown or been terminated. The context still has the job's budget.
     fn job_failed(&self, cx: &mut Context, failure: Throw);
+
+    /// The URL that a specifier means, or why it has none. With no `base_url`, the host chooses one.
+    fn resolve_module_specifier(
+        &self,
+        specifier: &str,
+        _base_url: Option<&str>,
+    ) -> Result<String, String> {
+        Ok(specifier.into())
+    }
+
+    /// <https://tc39.es/ecma262/#sec-HostLoadImportedModule>, once for each realm, URL and type. The
+    /// host answers, now or later, through [`Context::finish_loading_imported_module`].
+    fn load_imported_module(
+        &self,
+        cx: &mut Context,
+        ticket: LoadTicket,
+        _url: &str,
+        _module_type: ModuleType,
+    ) {
+        cx.finish_loading_imported_module(ticket, Err("this host has no modules".into()));
+    }
 
     /// Reports the values that the host keeps between calls.
     fn trace(&self, _tracer: &mut Tracer) {}

@@ -1,21 +1,17 @@
 //! Module Records: loading, linking and evaluation.
+//!
+//! A record is a heap object that no guest sees. The specification's recursive algorithms are loops
+//! over explicit stacks here, so the depth of a graph is bounded by memory alone.
 
-use crate::heap::{ObjectId, Value};
-use crate::runtime::{Completion, Context};
+mod evaluation;
+mod exports;
+mod import;
+mod linking;
+mod loading;
+mod map;
+mod namespace;
+mod record;
 
-impl Context {
-    /// <https://tc39.es/ecma262/#sec-evaluate-import-call>; `referrer` is a script's `owner`.
-    pub fn evaluate_import_call(
-        &mut self,
-        _referrer: Value,
-        _specifier: Value,
-        _options: Value,
-    ) -> Completion<ObjectId> {
-        Err(self.type_error("Modules are not supported yet"))
-    }
-
-    /// The value of `import.meta` in the module that is this `owner`.
-    pub fn import_meta(&mut self, _owner: Value) -> Completion<Value> {
-        Err(self.type_error("Modules are not supported yet"))
-    }
-}
+pub(crate) use import::ModuleEntry;
+pub(crate) use map::{LoadTicket, ModuleSource, ModuleType};
+pub(crate) use record::{AsyncOrder, Module};

@@ -14,6 +14,7 @@ const TICKS_PER_POLL: i32 = 1 << 18;
 const LARGE_ALLOCATION: usize = 4096;
 /// Rust recursion is counted in units of about 200 bytes of the host's stack.
 const NATIVE_STACK_UNITS: u32 = 3000;
+const LONGEST_BUDGET_CHAIN: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
@@ -49,16 +50,39 @@ pub(crate) struct Budget {
     milliseconds: Cell<f64>,
     ticks: Cell<f64>,
     ended: Cell<Option<Limit>>,
+    /// Also pays for all that this one does, and ends it by ending.
+    outer: Option<Rc<Budget>>,
+    /// For the host: how much the call has written to the console, and whether its end is known.
+    pub output_bytes: Cell<usize>,
+    pub is_end_reported: Cell<bool>,
 }
 
 impl Budget {
     pub fn new(call: u32, milliseconds: f64, fuel: f64) -> Rc<Budget> {
+        Budget::within(None, call, milliseconds, fuel)
+    }
+
+    /// For a call that a host function makes back into the guest.
+    pub fn within(
+        outer: Option<Rc<Budget>>,
+        call: u32,
+        milliseconds: f64,
+        fuel: f64,
+    ) -> Rc<Budget> {
+        // Calls can start one another without end, so a long chain leaves out its last link.
+        let outer = outer.and_then(|outer| {
+            let is_long = outer.chain().count() > LONGEST_BUDGET_CHAIN;
+            if is_long { outer.outer.clone() } else { Some(outer) }
+        });
         let ticks = Cell::new(fuel * f64::from(TICKS_PER_FUEL));
         Rc::new(Budget {
             call,
             milliseconds: Cell::new(milliseconds),
             ticks,
             ended: Cell::new(None),
+            outer,
+            output_bytes: Cell::new(0),
+            is_end_reported: Cell::new(false),
         })
     }
 
@@ -72,7 +96,12 @@ impl Budget {
     }
 
     pub fn ended(&self) -> Option<Limit> {
-        self.ended.get()
+        self.chain().find_map(|budget| budget.ended.get())
+    }
+
+    /// This budget, and those that it is within.
+    pub fn chain(&self) -> impl Iterator<Item = &Budget> {
+        std::iter::successors(Some(self), |budget| budget.outer.as_deref())
     }
 }
 
@@ -123,13 +152,17 @@ impl Meter {
 
     fn spend(&mut self, ticks: f64) {
         self.total_ticks += ticks;
-        self.budget.ticks.set(self.budget.ticks.get() - ticks);
+        self.budget.chain().for_each(|budget| budget.ticks.set(budget.ticks.get() - ticks));
     }
 
-    fn grant(&mut self) {
+    /// Only a poll starts a new countdown: otherwise many short calls would never come to one, and
+    /// collections would depend on where slices end.
+    fn grant(&mut self, countdown: i32) {
         let is_urgent = self.stress_period > 0 || self.budget.ended().is_some();
-        let allowed = if is_urgent { 0.0 } else { self.budget.ticks.get().max(0.0) };
-        self.granted = allowed.min(f64::from(TICKS_PER_POLL)) as i32;
+        let left =
+            self.budget.chain().fold(f64::INFINITY, |left, budget| left.min(budget.ticks.get()));
+        let allowed = if is_urgent { 0.0 } else { left.max(0.0) };
+        self.granted = allowed.min(f64::from(countdown)) as i32;
         self.ticks = self.granted;
     }
 }
@@ -143,12 +176,14 @@ impl Context {
     fn settle_accounts(&mut self) {
         let meter = &mut self.meter;
         meter.spend(f64::from(meter.granted) - f64::from(meter.ticks));
-        meter.grant();
+        meter.grant(meter.ticks);
         if let Some(then) = meter.clock {
             let now = self.host.monotonic_time();
             meter.clock = Some(now);
             meter.total_milliseconds += now - then;
-            meter.budget.milliseconds.set(meter.budget.milliseconds.get() - (now - then));
+            for budget in meter.budget.chain() {
+                budget.milliseconds.set(budget.milliseconds.get() - (now - then));
+            }
             meter.slice_is_over = now >= meter.slice_end;
         }
     }
@@ -160,8 +195,12 @@ impl Context {
         }
         self.settle_accounts();
         let previous = std::mem::replace(&mut self.meter.budget, budget);
-        self.meter.grant();
+        self.meter.grant(self.meter.ticks);
         previous
+    }
+
+    pub fn is_clock_running(&self) -> bool {
+        self.meter.clock.is_some()
     }
 
     /// Starts or stops charging time, and says whether it was being charged.
@@ -191,13 +230,15 @@ impl Context {
 
     fn check_budget(&mut self) -> Completion<()> {
         self.settle_accounts();
-        let budget = &self.meter.budget;
-        if budget.ticks.get() < 0.0 {
-            budget.end(Limit::Fuel);
-        } else if budget.milliseconds.get() < 0.0 {
-            budget.end(Limit::Cpu);
+        self.meter.grant(TICKS_PER_POLL);
+        for budget in self.meter.budget.chain() {
+            if budget.ticks.get() < 0.0 {
+                budget.end(Limit::Fuel);
+            } else if budget.milliseconds.get() < 0.0 {
+                budget.end(Limit::Cpu);
+            }
         }
-        match budget.ended() {
+        match self.meter.budget.ended() {
             Some(limit) => Err(self.terminate(limit)),
             None => Ok(()),
         }

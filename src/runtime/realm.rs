@@ -37,6 +37,8 @@ pub(crate) struct RealmRecord {
     /// The self-hosted functions and their native helpers that have been needed, by name.
     pub self_hosted: ObjectId,
     pub(super) intrinsics: [Option<ObjectId>; Intrinsic::ALL.len()],
+    /// Made when the first module is.
+    pub module_map: Option<ObjectId>,
     /// \[\[HostDefined]]
     pub host_defined: u32,
 }
@@ -111,6 +113,7 @@ impl Context {
             global_lexicals: bare_object(heap, None, Family::Ordinary),
             self_hosted: bare_object(heap, None, Family::Ordinary),
             intrinsics: [None; Intrinsic::ALL.len()],
+            module_map: None,
             host_defined: 0,
         });
         for (which, object) in first {
@@ -190,7 +193,7 @@ impl std::ops::DerefMut for Realm {
     }
 }
 
-trace_fields!(Realm: shapes, arguments_shapes, global_object, global_lexicals, self_hosted, intrinsics);
+trace_fields!(Realm: shapes, arguments_shapes, global_object, global_lexicals, self_hosted, intrinsics, module_map);
 
 impl ArenaCell for Realm {
     fn vacant() -> Self {
