@@ -5,7 +5,7 @@ use crate::modules::{LoadTicket, ModuleType};
 use crate::runtime::{Context, Throw};
 
 /// Hooks take `&self` because guest code that they run may call them again.
-pub(crate) trait Host {
+pub(crate) trait Host: std::any::Any {
     /// Milliseconds on a clock that never goes back. It times budgets and slices.
     fn monotonic_time(&self) -> f64;
 

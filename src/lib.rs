@@ -11,6 +11,11 @@ mod modules;
 mod regexp;
 mod runtime;
 mod syntax;
+#[cfg(feature = "test262")]
+mod test262;
 mod vm;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
+
+#[cfg(feature = "test262")]
+pub use test262::{Platform, run_test262};

@@ -124,7 +124,7 @@ impl Compiler<'_> {
             (PatternKind::Identifier { name, .. }, _) if writing == Writing::Initialize => {
                 self.initialize_with(name, initializer)
             }
-            (_, Some(value)) => drop(self.assign(target, value, writing)),
+            (_, Some(value)) => _ = self.assign(target, value, writing),
             (_, None) => {}
         }
     }

@@ -195,7 +195,7 @@ impl Compiler<'_> {
     pub(super) fn effect(&mut self, id: ExprId) {
         self.nested(|this| match this.ast[id].kind {
             ExprKind::Assign { operator, target, value } => {
-                drop(this.assignment(operator, target, value))
+                _ = this.assignment(operator, target, value)
             }
             ExprKind::Update { increment, target, .. } => this.update(increment, target, None),
             ExprKind::Sequence(list) => this.ast[list].iter().for_each(|&item| this.effect(item)),

@@ -281,7 +281,7 @@ impl Context {
                 let message = ["Cannot destructure ", &subject, &self.describe(value)].concat();
                 return Err(self.type_error(&message));
             }
-            Opcode::RequireIteratorResult => drop(self.require_iterator_result(value)?),
+            Opcode::RequireIteratorResult => _ = self.require_iterator_result(value)?,
             Opcode::LoadArgumentCount => frame.set(register, frame.header().argument_count),
             Opcode::LoadGlobalThis => frame.set(register, self.global_object()),
             Opcode::LoadImportMeta => {

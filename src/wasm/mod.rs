@@ -1,5 +1,8 @@
 //! The exports of the wasm module, which the TypeScript half of the package calls.
 
+#[cfg(feature = "test262")]
+mod test262;
+
 use wasm_bindgen::prelude::wasm_bindgen;
 
 /// The version of the engine in this module.

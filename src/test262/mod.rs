@@ -1,0 +1,140 @@
+//! The host that test262 describes in its INTERPRETING.md. It is not in the published package.
+//!
+//! Each agent is a [`Context`] of its own. They take turns of a few milliseconds, so each makes
+//! forward progress, and they share nothing but Shared Data Blocks.
+
+mod globals;
+mod host;
+
+use crate::heap::Value;
+use crate::modules::ModuleEntry;
+use crate::runtime::{Budget, Completion, Context, Continuation, Limits, RealmId, Status};
+use host::{Cluster, TestHost};
+use std::rc::Rc;
+
+const TURN_MILLISECONDS: f64 = 2.0;
+
+/// What the runner lends to a test.
+pub struct Platform {
+    /// The text of a file, by its path inside the suite.
+    pub read: Box<dyn Fn(&str) -> Option<String>>,
+    /// Milliseconds since the epoch, with fractions.
+    pub now: fn() -> f64,
+}
+
+struct Agent {
+    cx: Box<Context>,
+    realm: RealmId,
+    host: Rc<TestHost>,
+}
+
+impl Agent {
+    fn new(cluster: &Rc<Cluster>, is_main: bool) -> Agent {
+        let host = Rc::new(TestHost::new(cluster.clone()));
+        let mut cx =
+            Context::new(host.clone(), Limits { memory_bytes: 1 << 30, ..Limits::default() });
+        cx.switch_budget(Budget::new(1, cluster.milliseconds, f64::INFINITY));
+        let realm = globals::create_realm(&mut cx);
+        cx.in_realm(realm, |cx| globals::prepare_agent(cx, !is_main || cluster.main_can_block));
+        cx.meter.set_collector_stress(cluster.stress_period);
+        Agent { cx, realm, host }
+    }
+
+    fn enqueue(&mut self, run: Continuation, path: &str, source: &str) {
+        self.cx.in_realm(self.realm, |cx| {
+            let state = [cx.new_string(path).into(), cx.new_string(source).into()];
+            cx.enqueue_job(cx.new_job(run, state, Value::UNDEFINED));
+        });
+    }
+
+    /// Says whether the agent has anything left to do or to wait for.
+    fn take_turn(&mut self) -> bool {
+        let is_waiting = self.cx.in_realm(self.realm, globals::deliver_events);
+        let slice_end = (self.host.cluster.platform.now)() + TURN_MILLISECONDS;
+        let had_jobs = self.cx.has_jobs();
+        let status = self.cx.run_jobs(slice_end);
+        self.cx.roots.clear();
+        status != Status::Idle || is_waiting || had_jobs
+    }
+}
+
+fn evaluate_script(
+    cx: &mut Context,
+    [path, source]: [Value; 2],
+    _: Completion<Value>,
+) -> Completion<Value> {
+    let (url, source) = (cx.to_text(path)?.units().to_rust_string(), cx.to_string(source)?);
+    let script =
+        cx.parse_script(source, url.into()).inspect_err(|_| host::note_phase(cx, "parse"))?;
+    script.owner.set(path);
+    let function = cx.prepare_script(script)?;
+    cx.tail_call(function.into(), Value::UNDEFINED, &[])
+}
+
+fn evaluate_module(
+    cx: &mut Context,
+    [path, source]: [Value; 2],
+    _: Completion<Value>,
+) -> Completion<Value> {
+    let (url, source): (Rc<str>, _) =
+        (cx.to_text(path)?.units().to_rust_string().into(), cx.to_string(source)?);
+    cx.parse_module(source, url.clone()).inspect_err(|_| host::note_phase(cx, "parse"))?;
+    let namespace = cx.import_module(ModuleEntry::Text { source, name: url, is_url: true })?;
+    cx.when_settled(namespace, report_module_outcome, [Value::UNDEFINED; 2]);
+    Ok(Value::UNDEFINED)
+}
+
+fn report_module_outcome(
+    cx: &mut Context,
+    _: [Value; 2],
+    outcome: Completion<Value>,
+) -> Completion<Value> {
+    if outcome.is_err()
+        && cx.cyclic_modules().iter().all(|&module| cx[module].evaluation_error.is_none())
+    {
+        host::note_phase(cx, "resolution");
+    }
+    outcome
+}
+
+/// Runs one test in one mode. `request` has tab-separated fields: the flags, the collector's stress
+/// period, the time limit in milliseconds, the test's path, and then those of its harness files.
+///
+/// The result is what the test printed, a line each, and `!phase Name: message` for a failure.
+pub fn run_test262(request: &str, platform: Platform) -> String {
+    let fields: Vec<&str> = request.split('\t').collect();
+    let [flags, stress_period, milliseconds, path, harness @ ..] = &fields[..] else {
+        return "!request Error: malformed".into();
+    };
+    let has_flag = |wanted| flags.split(',').any(|flag| flag == wanted);
+    let (stress_period, milliseconds) =
+        (stress_period.parse().unwrap_or(0), milliseconds.parse().unwrap_or(0.0));
+    let cluster =
+        Rc::new(Cluster::new(platform, has_flag("CanBlockIsTrue"), stress_period, milliseconds));
+    let read =
+        |path| (cluster.platform.read)(path).unwrap_or_else(|| "throw 'missing file'".into());
+    let mut agents = vec![Agent::new(&cluster, true)];
+    for file in harness {
+        agents[0].enqueue(evaluate_script, file, &read(file));
+    }
+    let prologue = if has_flag("strict") { "\"use strict\";\n" } else { "" };
+    agents[0].enqueue(
+        if has_flag("module") { evaluate_module } else { evaluate_script },
+        path,
+        &(prologue.to_owned() + &read(path)),
+    );
+
+    let deadline = (cluster.platform.now)() + milliseconds;
+    while agents[0].take_turn() && !cluster.has_verdict() {
+        if (cluster.platform.now)() > deadline {
+            cluster.print("!runtime TimeOut: the test took too long");
+        }
+        for source in cluster.starting_agents.take() {
+            let mut agent = Agent::new(&cluster, false);
+            agent.enqueue(evaluate_script, "agent", &source);
+            agents.push(agent);
+        }
+        agents[1..].iter_mut().for_each(|agent| _ = agent.take_turn());
+    }
+    cluster.output.take()
+}
