@@ -3,8 +3,25 @@
 //! Functions that call back in a loop are self-hosted, in the `.js` files beside the Rust: see
 //! `self_hosted.d.ts`.
 
+mod array;
+mod boolean;
+mod collections;
+mod disposable_stack;
+mod error;
 mod eval;
+mod finalization_registry;
+mod function;
 mod generator;
+mod iterator;
+mod object;
+mod promise;
+mod proxy;
+mod reflect;
+mod self_hosting;
+mod symbol;
+mod weak_ref;
+
+pub(crate) use collections::CollectionKind;
 
 use crate::runtime::{Blueprint, Intrinsic, NativeFunction};
 
@@ -73,83 +90,88 @@ pub(crate) static GLOBALS: &[(&str, Intrinsic)] = &[
 ];
 
 /// The native functions that self-hosted code can call by name.
-pub(crate) static SELF_HOSTING_HELPERS: &[&[NativeFunction]] = &[];
+pub(crate) static SELF_HOSTING_HELPERS: &[&[NativeFunction]] = &[
+    &self_hosting::HELPERS,
+    &array::HELPERS,
+    &collections::HELPERS,
+    &disposable_stack::HELPERS,
+    &iterator::HELPERS,
+    &promise::HELPERS,
+];
 
 static UNWRITTEN: Blueprint = Blueprint::object(&[]);
-static UNWRITTEN_ROOT: Blueprint =
-    Blueprint { base: crate::runtime::Base::Ordinary, inherits: None, members: &[] };
 
 pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {
     match intrinsic {
-        Intrinsic::Object => &UNWRITTEN,
-        Intrinsic::ObjectPrototype => &UNWRITTEN_ROOT,
-        Intrinsic::Function => &UNWRITTEN,
-        Intrinsic::FunctionPrototype => &UNWRITTEN,
-        Intrinsic::Array => &UNWRITTEN,
-        Intrinsic::ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Boolean => &UNWRITTEN,
-        Intrinsic::BooleanPrototype => &UNWRITTEN,
-        Intrinsic::Symbol => &UNWRITTEN,
-        Intrinsic::SymbolPrototype => &UNWRITTEN,
-        Intrinsic::Error => &UNWRITTEN,
-        Intrinsic::ErrorPrototype => &UNWRITTEN,
-        Intrinsic::AggregateError => &UNWRITTEN,
-        Intrinsic::AggregateErrorPrototype => &UNWRITTEN,
-        Intrinsic::EvalError => &UNWRITTEN,
-        Intrinsic::EvalErrorPrototype => &UNWRITTEN,
-        Intrinsic::RangeError => &UNWRITTEN,
-        Intrinsic::RangeErrorPrototype => &UNWRITTEN,
-        Intrinsic::ReferenceError => &UNWRITTEN,
-        Intrinsic::ReferenceErrorPrototype => &UNWRITTEN,
-        Intrinsic::SuppressedError => &UNWRITTEN,
-        Intrinsic::SuppressedErrorPrototype => &UNWRITTEN,
-        Intrinsic::SyntaxError => &UNWRITTEN,
-        Intrinsic::SyntaxErrorPrototype => &UNWRITTEN,
-        Intrinsic::TypeError => &UNWRITTEN,
-        Intrinsic::TypeErrorPrototype => &UNWRITTEN,
-        Intrinsic::URIError => &UNWRITTEN,
-        Intrinsic::URIErrorPrototype => &UNWRITTEN,
-        Intrinsic::Iterator => &UNWRITTEN,
-        Intrinsic::IteratorPrototype => &UNWRITTEN,
-        Intrinsic::Promise => &UNWRITTEN,
-        Intrinsic::PromisePrototype => &UNWRITTEN,
-        Intrinsic::Map => &UNWRITTEN,
-        Intrinsic::MapPrototype => &UNWRITTEN,
-        Intrinsic::Set => &UNWRITTEN,
-        Intrinsic::SetPrototype => &UNWRITTEN,
-        Intrinsic::WeakMap => &UNWRITTEN,
-        Intrinsic::WeakMapPrototype => &UNWRITTEN,
-        Intrinsic::WeakSet => &UNWRITTEN,
-        Intrinsic::WeakSetPrototype => &UNWRITTEN,
-        Intrinsic::WeakRef => &UNWRITTEN,
-        Intrinsic::WeakRefPrototype => &UNWRITTEN,
-        Intrinsic::FinalizationRegistry => &UNWRITTEN,
-        Intrinsic::FinalizationRegistryPrototype => &UNWRITTEN,
-        Intrinsic::DisposableStack => &UNWRITTEN,
-        Intrinsic::DisposableStackPrototype => &UNWRITTEN,
-        Intrinsic::AsyncDisposableStack => &UNWRITTEN,
-        Intrinsic::AsyncDisposableStackPrototype => &UNWRITTEN,
-        Intrinsic::GeneratorFunction => &UNWRITTEN,
-        Intrinsic::GeneratorFunctionPrototype => &UNWRITTEN,
-        Intrinsic::AsyncFunction => &UNWRITTEN,
-        Intrinsic::AsyncFunctionPrototype => &UNWRITTEN,
-        Intrinsic::AsyncGeneratorFunction => &UNWRITTEN,
-        Intrinsic::AsyncGeneratorFunctionPrototype => &UNWRITTEN,
-        Intrinsic::Proxy => &UNWRITTEN,
-        Intrinsic::Reflect => &UNWRITTEN,
-        Intrinsic::ThrowTypeError => &UNWRITTEN,
-        Intrinsic::ArrayValues => &UNWRITTEN,
-        Intrinsic::ArrayIteratorNext => &UNWRITTEN,
-        Intrinsic::ArrayToString => &UNWRITTEN,
-        Intrinsic::FunctionHasInstance => &UNWRITTEN,
-        Intrinsic::PromiseThen => &UNWRITTEN,
-        Intrinsic::ArrayIteratorPrototype => &UNWRITTEN,
-        Intrinsic::MapIteratorPrototype => &UNWRITTEN,
-        Intrinsic::SetIteratorPrototype => &UNWRITTEN,
-        Intrinsic::IteratorHelperPrototype => &UNWRITTEN,
-        Intrinsic::WrapForValidIteratorPrototype => &UNWRITTEN,
-        Intrinsic::AsyncIteratorPrototype => &UNWRITTEN,
-        Intrinsic::AsyncFromSyncIteratorPrototype => &UNWRITTEN,
+        Intrinsic::Object => &object::CONSTRUCTOR,
+        Intrinsic::ObjectPrototype => &object::PROTOTYPE,
+        Intrinsic::Function => &function::CONSTRUCTOR,
+        Intrinsic::FunctionPrototype => &function::PROTOTYPE,
+        Intrinsic::Array => &array::CONSTRUCTOR,
+        Intrinsic::ArrayPrototype => &array::PROTOTYPE,
+        Intrinsic::Boolean => &boolean::CONSTRUCTOR,
+        Intrinsic::BooleanPrototype => &boolean::PROTOTYPE,
+        Intrinsic::Symbol => &symbol::CONSTRUCTOR,
+        Intrinsic::SymbolPrototype => &symbol::PROTOTYPE,
+        Intrinsic::Error => &error::CONSTRUCTOR,
+        Intrinsic::ErrorPrototype => &error::PROTOTYPE,
+        Intrinsic::AggregateError => &error::AGGREGATE.constructor,
+        Intrinsic::AggregateErrorPrototype => &error::AGGREGATE.prototype,
+        Intrinsic::EvalError => &error::EVAL.constructor,
+        Intrinsic::EvalErrorPrototype => &error::EVAL.prototype,
+        Intrinsic::RangeError => &error::RANGE.constructor,
+        Intrinsic::RangeErrorPrototype => &error::RANGE.prototype,
+        Intrinsic::ReferenceError => &error::REFERENCE.constructor,
+        Intrinsic::ReferenceErrorPrototype => &error::REFERENCE.prototype,
+        Intrinsic::SuppressedError => &error::SUPPRESSED.constructor,
+        Intrinsic::SuppressedErrorPrototype => &error::SUPPRESSED.prototype,
+        Intrinsic::SyntaxError => &error::SYNTAX.constructor,
+        Intrinsic::SyntaxErrorPrototype => &error::SYNTAX.prototype,
+        Intrinsic::TypeError => &error::TYPE.constructor,
+        Intrinsic::TypeErrorPrototype => &error::TYPE.prototype,
+        Intrinsic::URIError => &error::URI.constructor,
+        Intrinsic::URIErrorPrototype => &error::URI.prototype,
+        Intrinsic::Iterator => &iterator::CONSTRUCTOR,
+        Intrinsic::IteratorPrototype => &iterator::PROTOTYPE,
+        Intrinsic::Promise => &promise::CONSTRUCTOR,
+        Intrinsic::PromisePrototype => &promise::PROTOTYPE,
+        Intrinsic::Map => &collections::MAP,
+        Intrinsic::MapPrototype => &collections::MAP_PROTOTYPE,
+        Intrinsic::Set => &collections::SET,
+        Intrinsic::SetPrototype => &collections::SET_PROTOTYPE,
+        Intrinsic::WeakMap => &collections::WEAK_MAP,
+        Intrinsic::WeakMapPrototype => &collections::WEAK_MAP_PROTOTYPE,
+        Intrinsic::WeakSet => &collections::WEAK_SET,
+        Intrinsic::WeakSetPrototype => &collections::WEAK_SET_PROTOTYPE,
+        Intrinsic::WeakRef => &weak_ref::CONSTRUCTOR,
+        Intrinsic::WeakRefPrototype => &weak_ref::PROTOTYPE,
+        Intrinsic::FinalizationRegistry => &finalization_registry::CONSTRUCTOR,
+        Intrinsic::FinalizationRegistryPrototype => &finalization_registry::PROTOTYPE,
+        Intrinsic::DisposableStack => &disposable_stack::CONSTRUCTOR,
+        Intrinsic::DisposableStackPrototype => &disposable_stack::PROTOTYPE,
+        Intrinsic::AsyncDisposableStack => &disposable_stack::ASYNC_CONSTRUCTOR,
+        Intrinsic::AsyncDisposableStackPrototype => &disposable_stack::ASYNC_PROTOTYPE,
+        Intrinsic::GeneratorFunction => &function::GENERATOR,
+        Intrinsic::GeneratorFunctionPrototype => &function::GENERATOR_PROTOTYPE,
+        Intrinsic::AsyncFunction => &function::ASYNC,
+        Intrinsic::AsyncFunctionPrototype => &function::ASYNC_PROTOTYPE,
+        Intrinsic::AsyncGeneratorFunction => &function::ASYNC_GENERATOR,
+        Intrinsic::AsyncGeneratorFunctionPrototype => &function::ASYNC_GENERATOR_PROTOTYPE,
+        Intrinsic::Proxy => &proxy::CONSTRUCTOR,
+        Intrinsic::Reflect => &reflect::REFLECT,
+        Intrinsic::ThrowTypeError => &function::THROW_TYPE_ERROR,
+        Intrinsic::ArrayValues => &array::VALUES,
+        Intrinsic::ArrayIteratorNext => &array::ITERATOR_NEXT,
+        Intrinsic::ArrayToString => &array::TO_STRING,
+        Intrinsic::FunctionHasInstance => &function::HAS_INSTANCE,
+        Intrinsic::PromiseThen => &promise::THEN,
+        Intrinsic::ArrayIteratorPrototype => &array::ITERATOR_PROTOTYPE,
+        Intrinsic::MapIteratorPrototype => &collections::MAP_ITERATOR_PROTOTYPE,
+        Intrinsic::SetIteratorPrototype => &collections::SET_ITERATOR_PROTOTYPE,
+        Intrinsic::IteratorHelperPrototype => &iterator::HELPER_PROTOTYPE,
+        Intrinsic::WrapForValidIteratorPrototype => &iterator::WRAPPER_PROTOTYPE,
+        Intrinsic::AsyncIteratorPrototype => &iterator::ASYNC_PROTOTYPE,
+        Intrinsic::AsyncFromSyncIteratorPrototype => &iterator::ASYNC_FROM_SYNC_PROTOTYPE,
 
         Intrinsic::Eval => &eval::EVAL,
         Intrinsic::GeneratorPrototype => &generator::PROTOTYPE,

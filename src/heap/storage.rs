@@ -85,14 +85,23 @@ impl Slots {
     }
 }
 
-/// A growable list of values in two words: its capacity is stored just before its first element.
+/// A growable list of values in two words: its [`Header`] is stored just before its first element.
 #[repr(C)]
 pub(crate) struct Elements {
     first: *mut Value,
     length: u32,
 }
 
-static NO_CAPACITY: u64 = 0;
+#[derive(Clone, Copy)]
+#[repr(C, align(8))]
+struct Header {
+    /// Counted from the first element. Zero only where nothing is allocated.
+    capacity: u32,
+    /// How far [`Elements::pop_front`] has moved the header from the start of its block.
+    offset: u32,
+}
+
+static NO_CAPACITY: Header = Header { capacity: 0, offset: 0 };
 
 impl Default for Elements {
     #[inline(always)]
@@ -111,9 +120,14 @@ impl Elements {
     }
 
     #[inline(always)]
+    fn header(&self) -> Header {
+        // SAFETY: a header precedes every first element, the shared empty one too.
+        unsafe { self.first.cast::<Header>().sub(1).read() }
+    }
+
+    #[inline(always)]
     pub fn capacity(&self) -> usize {
-        // SAFETY: a header precedes every block, the shared empty one too.
-        unsafe { self.first.cast::<u64>().sub(1).read() as usize }
+        self.header().capacity as usize
     }
 
     /// The capacity that growing to `length` would take.
@@ -123,24 +137,49 @@ impl Elements {
     }
 
     pub fn reserve_exact(&mut self, capacity: usize) {
-        let old_capacity = self.capacity();
-        if capacity > old_capacity {
-            self.reallocate(old_capacity, capacity);
+        if capacity > self.capacity() {
+            self.reallocate(capacity);
         }
     }
 
-    fn reallocate(&mut self, old_capacity: usize, capacity: usize) {
-        // SAFETY: a block with capacity was allocated with one more value, for its header.
+    fn reallocate(&mut self, capacity: usize) {
+        let (old_capacity, offset) = (self.capacity(), self.header().offset as usize);
+        // SAFETY: a block holds `offset` unused values, the header, and `capacity` values.
         unsafe {
             let block = if old_capacity == 0 {
                 allocate(capacity + 1)
             } else {
-                let (old, size) = (layout_of(old_capacity + 1), layout_of(capacity + 1).size());
-                checked(alloc::realloc(self.first.sub(1).cast(), old, size), capacity + 1)
+                let start = self.first.sub(offset + 1);
+                if offset > 0 {
+                    start.add(1).copy_from(self.first, self.length as usize);
+                }
+                let (old, size) =
+                    (layout_of(offset + 1 + old_capacity), layout_of(capacity + 1).size());
+                checked(alloc::realloc(start.cast(), old, size), capacity + 1)
             };
-            block.cast::<u64>().write(capacity as u64);
+            block.cast::<Header>().write(Header { capacity: capacity as u32, offset: 0 });
             self.first = block.add(1);
         }
+    }
+
+    /// Takes constant time, so that an array can be a queue.
+    pub fn pop_front(&mut self) -> Option<Value> {
+        const LONGEST_MOVED: usize = 8;
+        let front = self.first().copied()?;
+        if self.len() <= LONGEST_MOVED {
+            self.copy_within(1.., 0);
+        } else {
+            let Header { capacity, offset } = self.header();
+            // SAFETY: the header takes the place of the first element, and some capacity is left.
+            unsafe {
+                self.first
+                    .cast::<Header>()
+                    .write(Header { capacity: capacity - 1, offset: offset + 1 });
+                self.first = self.first.add(1);
+            }
+        }
+        self.length -= 1;
+        Some(front)
     }
 
     /// Pushes if that takes no growth.
@@ -186,9 +225,9 @@ impl Elements {
     pub fn resize(&mut self, length: usize) {
         let capacity = self.capacity();
         if length > capacity {
-            self.reallocate(capacity, self.grown_capacity(length));
+            self.reallocate(self.grown_capacity(length));
         } else if capacity > 256 && length < capacity / 4 {
-            self.reallocate(capacity, 2 * length + 16);
+            self.reallocate(2 * length + 16);
         }
         for index in self.len()..length {
             // SAFETY: the capacity covers the new length.
@@ -219,10 +258,10 @@ impl std::ops::DerefMut for Elements {
 impl Drop for Elements {
     #[inline(always)]
     fn drop(&mut self) {
-        let capacity = self.capacity();
+        let (capacity, before) = (self.capacity(), self.header().offset as usize + 1);
         if capacity > 0 {
             // SAFETY: see `reallocate`.
-            unsafe { alloc::dealloc(self.first.sub(1).cast(), layout_of(capacity + 1)) };
+            unsafe { alloc::dealloc(self.first.sub(before).cast(), layout_of(before + capacity)) };
         }
     }
 }

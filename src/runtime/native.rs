@@ -103,6 +103,14 @@ impl Context {
         }
     }
 
+    /// For a constructor that cannot be called.
+    pub fn require_new(&mut self, call: Call) -> Completion<()> {
+        match call.new_target {
+            Some(_) => Ok(()),
+            None => Err(self.type_error_about("Constructor {} requires 'new'", call.callee)),
+        }
+    }
+
     /// The error for a method of the current function's class that got some other `this`.
     #[cold]
     pub fn incompatible_receiver(&mut self, class: &str, this: Value) -> super::Throw {

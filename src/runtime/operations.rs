@@ -241,6 +241,16 @@ impl Context {
         self.to_length(length)
     }
 
+    /// Gets `@@species`, without a call if the getter is a built-in one.
+    pub fn get_species(&mut self, constructor: ObjectId) -> Completion<Value> {
+        let own = self.stored_property(constructor, names::SYMBOL_SPECIES);
+        let getter = own.and_then(|own| self.heap.accessor_pair(own.value).0);
+        if self.native_function(getter.into()).is_some_and(|getter| getter.name == "@@species") {
+            return Ok(constructor.into());
+        }
+        self.get(constructor, names::SYMBOL_SPECIES)
+    }
+
     /// <https://tc39.es/ecma262/#sec-speciesconstructor>
     pub fn species_constructor(
         &mut self,
@@ -252,7 +262,7 @@ impl Context {
             return Ok(self.intrinsic(default));
         }
         let constructor = self.require_object(constructor)?;
-        let species = self.get(constructor, names::SYMBOL_SPECIES)?;
+        let species = self.get_species(constructor)?;
         if species.is_nullish() {
             Ok(self.intrinsic(default))
         } else {
