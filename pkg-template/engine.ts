@@ -2,6 +2,7 @@
 
 import { createGlue } from "#glue";
 import type { SandboxOptions } from "cloche";
+import { node } from "./loader/node.ts";
 
 export type Engine = ReturnType<typeof createGlue>;
 
@@ -12,7 +13,13 @@ let bundledModule: Promise<WebAssembly.Module> | undefined;
 export async function instantiateEngine(source?: WasmSource): Promise<Engine> {
   const module = await (source === undefined ? compileBundled() : compile(source));
   const engine = createGlue();
-  engine.initSync({ module });
+  try {
+    engine.initSync({ module });
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    const advice = "A browser allows about a hundred at once: dispose of some, or use createRealm.";
+    throw new RangeError(`There is no memory for another sandbox. ${advice}`, { cause });
+  }
   return engine;
 }
 
@@ -30,10 +37,8 @@ async function compile(source: WasmSource): Promise<WebAssembly.Module> {
   if (source instanceof ArrayBuffer || ArrayBuffer.isView(source)) return WebAssembly.compile(source);
   if (typeof source !== "string" && !(source instanceof URL)) return compileResponse(source);
 
-  // Not an import, which a bundler for the web would try to resolve.
-  const files = globalThis.process?.getBuiltinModule?.("node:fs/promises");
   const isFileUrl = String(source).startsWith("file:");
-  if (files && isFileUrl) return WebAssembly.compile(await files.readFile(new URL(source)));
+  if (node && isFileUrl) return WebAssembly.compile(await node.files.readFile(new URL(source)));
   return compileResponse(await fetch(source));
 }
 

@@ -1,5 +1,10 @@
 // The errors that the package throws; api.d.ts says what each one means.
 
+/** The host's own frames would be those of the package's event loop, and would keep the wasm instance alive. */
+function showGuestStack(error: GuestError | LimitError): void {
+  error.stack = `${error.name}: ${error.message}\n${error.guestStack}`.trimEnd();
+}
+
 export class GuestError extends Error {
   constructor(
     name: string,
@@ -9,6 +14,7 @@ export class GuestError extends Error {
   ) {
     super(message);
     this.name = name;
+    showGuestStack(this);
   }
 }
 
@@ -21,6 +27,7 @@ export class LimitError extends Error {
     readonly guestStack: string,
   ) {
     super(message);
+    showGuestStack(this);
   }
 }
 

@@ -1,12 +1,64 @@
-// The entry of the package.
+// The entry of the package: the objects that api.d.ts describes.
 
-import type { Sandbox, SandboxOptions } from "cloche";
+import type { CallOptions, Realm, Sandbox, SandboxOptions } from "cloche";
+import { Agent, type Request } from "./agent.ts";
 import { instantiateEngine } from "./engine.ts";
+import { requireString } from "./options.ts";
+import { Action } from "./protocol.ts";
+import { DISPOSE, type RealmState } from "./transfer/crossings.ts";
 
 export { ClosedError, GuestError, LimitError } from "./errors.ts";
 
+type Exports = Promise<Record<string, unknown>>;
+
 export async function createSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
-  const engine = await instantiateEngine(options.wasm);
-  // TODO: build the sandbox on the engine's exports.
-  throw new Error(`Engine ${engine.version()} cannot run code yet.`);
+  const agent = new Agent(await instantiateEngine(options.wasm), options);
+  return {
+    ...createRealm(agent, options.globals, () => agent.dispose()),
+    call: (guestFunction, args, callOptions) => agent.call(guestFunction, args, callOptions),
+    callSync: (guestFunction, args, callOptions) => agent.runSync(agent.functionCall(guestFunction, args), callOptions),
+    createRealm: ({ globals } = {}) => createRealm(agent, globals, (realm) => agent.disposeRealm(realm)),
+    idle: () => agent.idle(),
+    get usage() {
+      return agent.usage;
+    },
+  };
+}
+
+function createRealm(agent: Agent, globals: SandboxOptions["globals"], close: (realm: RealmState) => void): Realm {
+  const realm = agent.createRealm();
+  const dispose = (): void => close(realm);
+
+  const sourceRequest = (action: Action, text: string, options: CallOptions | undefined): Request => {
+    requireString(text, action === Action.Import ? "specifier" : "source");
+    const url = options?.url === undefined ? undefined : String(options.url);
+    return { realm, action, write: (message) => message.add(text).add(url) };
+  };
+  const run = (action: Action, text: string, options: CallOptions | undefined): Promise<unknown> =>
+    agent.run(() => sourceRequest(action, text, options), options);
+
+  const setGlobals = (entries: [string, unknown][], self?: object): void => {
+    const write: Request["write"] = (message) => {
+      for (const [name, value] of entries) message.add(name).add(value, `globals.${name}`, self);
+    };
+    agent.runSync({ realm, action: Action.SetGlobals, write }, undefined);
+  };
+
+  try {
+    if (globals) setGlobals(Object.entries(globals), globals);
+  } catch (error) {
+    dispose();
+    throw error;
+  }
+
+  return {
+    evaluate: (source, options) => run(Action.Script, source, options),
+    evaluateSync: (source, options) => agent.runSync(sourceRequest(Action.Script, source, options), options),
+    evaluateModule: (source, options) => run(Action.Module, source, options) as Exports,
+    import: (specifier, options) => run(Action.Import, specifier, options) as Exports,
+    setGlobal: (name, value) => setGlobals([[requireString(name, "name"), value]]),
+    inspectModules: () => agent.inspectModules(realm),
+    dispose,
+    ...({ [DISPOSE]: dispose } as unknown as Disposable),
+  };
 }

@@ -3,7 +3,8 @@
 
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { cloche, sandboxFor } from "./support/package.js";
+import { guestError } from "./support/assertions.js";
+import { sandboxFor } from "./support/package.js";
 
 const BASE = "https://figures.invalid/";
 const letter = (url) => url && url.slice(BASE.length, -".js".length);
@@ -26,15 +27,6 @@ async function loadFigure(t, imports, body = () => "") {
     statuses: () => field(({ status, evaluationError }) => (evaluationError === null ? status : `${status}, in error`)),
   };
 }
-
-const guestError =
-  (name, ...patterns) =>
-  (error) => {
-    assert.ok(error instanceof cloche.GuestError, error);
-    assert.equal(error.name, name);
-    for (const pattern of patterns) assert.match(error.message, pattern);
-    return true;
-  };
 
 const IMPORT_ABSENT_NAME = `import { absent } from "./C.js";`;
 const THROW = `throw new RangeError("on purpose");`;
@@ -159,4 +151,29 @@ describe("Figure 5, an asynchronous cycle", { timeout: 30_000 }, () => {
     await step(53, "gates.B.finish()", { B: finished }, state);
     await assert.rejects(figure.import("B"), guestError("Error", /^C failed$/));
   });
+});
+
+test("a chain of 10,000 modules re-exports, awaits and fails without recursion", async (t) => {
+  for (const [last, check] of [
+    ["export const end = await 7;", async (call) => assert.equal((await call).end, 7)],
+    ["export const end = 1; await 0; throw new EvalError();", (call) => assert.rejects(call, guestError("EvalError"))],
+  ]) {
+    const sources = { m10000: last };
+    for (let index = 0; index < 10_000; index++) {
+      sources[`m${index}`] = `export ${index % 2 ? "*" : "{ end }"} from "m${index + 1}";`;
+    }
+    const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, fuel: 2e7 }, modules: { sources } });
+    await check(sandbox.import("m0"));
+  }
+});
+
+test("star exports that conflict are left out of a namespace, and cannot be imported", async (t) => {
+  const sources = {
+    left: "export const both = 1, only = 2;",
+    right: "export const both = 3; export default 4;",
+    all: "export * from 'left'; export * from 'right'; export * from 'all';",
+  };
+  const sandbox = await sandboxFor(t, { modules: { sources } });
+  assert.deepEqual(await sandbox.import("all"), { only: 2 });
+  await assert.rejects(sandbox.evaluateModule("import { both } from 'all'"), guestError("SyntaxError", /conflicting.*'both'/));
 });

@@ -19,7 +19,9 @@ const TYPES: Record<string, string> = {
 
 interface ServerOptions {
   /** Text by path. */
-  files?: Record<string, string>;
+  files?: Record<string, string | Buffer>;
+  /** Where a path redirects to. */
+  redirects?: Record<string, string>;
   /** Folders on disk by path prefix, such as "/pkg/". */
   folders?: Record<string, string>;
   headers?: Record<string, string>;
@@ -34,7 +36,7 @@ export interface Server {
   close(): void;
 }
 
-export async function serve({ files = {}, folders = {}, headers, delay }: ServerOptions): Promise<Server> {
+export async function serve({ files = {}, redirects = {}, folders = {}, headers, delay }: ServerOptions): Promise<Server> {
   async function content(path: string): Promise<string | Buffer | undefined> {
     if (Object.hasOwn(files, path)) return files[path];
     const [prefix, folder] = Object.entries(folders).find(([start]) => path.startsWith(start)) ?? [];
@@ -48,6 +50,7 @@ export async function serve({ files = {}, folders = {}, headers, delay }: Server
     requests.push(path);
     const hold = delay?.(path);
     if (hold) await (typeof hold === "number" ? setTimeout(hold) : hold);
+    if (Object.hasOwn(redirects, path)) return void response.writeHead(302, { location: redirects[path] }).end();
     const body = await content(path);
     const type = TYPES[extname(path)] ?? "text/plain";
     response.writeHead(body === undefined ? 404 : 200, {

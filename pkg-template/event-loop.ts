@@ -1,0 +1,157 @@
+// Decides what a sandbox does next. Like a page's event loop, it starts a task only when the job queue is empty.
+
+import type { Clock } from "./clock.ts";
+import type { Connection } from "./connection.ts";
+import { Command } from "./protocol.ts";
+import { nextTask, Queue, type SlicedWork, wake } from "./scheduler.ts";
+
+type Task = () => void;
+
+export class EventLoop implements SlicedWork {
+  readonly #connection: Connection;
+  readonly #clock: Clock;
+  readonly #isHostBusy: () => boolean;
+  readonly #calls = new Queue<Task>();
+  /** What host promises and loads have come to. */
+  readonly #answers = new Queue<Task>();
+  #mayHaveJobs = false;
+  #isPaused = false;
+  #nextDue = Infinity;
+  /** A timer fires only after a turn of the host's own loop, so that the host's promises go first. */
+  #mayFireTimer = false;
+  #alarm: { due: number; handle?: ReturnType<typeof setTimeout> } | undefined;
+  #idleWaiters: (() => void)[] = [];
+
+  constructor(connection: Connection, clock: Clock, isHostBusy: () => boolean) {
+    this.#connection = connection;
+    this.#clock = clock;
+    this.#isHostBusy = isHostBusy;
+  }
+
+  get hasQueuedCalls(): boolean {
+    return !this.#calls.isEmpty;
+  }
+
+  queueCall(task: Task): void {
+    this.#calls.push(task);
+    wake(this);
+  }
+
+  queueAnswer(task: Task): void {
+    this.#answers.push(task);
+    wake(this);
+  }
+
+  /** Follows a command from outside the loop, which may have enqueued jobs or changed the timers. */
+  notice(): void {
+    if (this.#mayHaveJobs) return;
+    this.#mayHaveJobs = true;
+    wake(this);
+  }
+
+  finishPausedJob(): void {
+    if (!this.#isPaused || this.#connection.isInside) return;
+    this.#isPaused = false;
+    this.#connection.command(Command.FinishPausedJob);
+  }
+
+  idle(): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.#connection.isClosed) return resolve();
+      this.#idleWaiters.push(resolve);
+      wake(this);
+    });
+  }
+
+  stop(): void {
+    this.#calls.clear();
+    this.#answers.clear();
+    this.#setAlarm(Infinity);
+    this.#resolveIdle();
+  }
+
+  runSlice(end: number): boolean {
+    try {
+      return !this.#connection.isClosed && this.#run(end);
+    } catch (error) {
+      // Closing has told everyone who was waiting.
+      this.#connection.close("The sandbox was closed by a fault in the package", { cause: error });
+      return false;
+    }
+  }
+
+  #run(end: number): boolean {
+    for (;;) {
+      if (this.#mayHaveJobs) {
+        const due = this.#connection.command(Command.RunJobs, 0, end);
+        if ((this.#isPaused = due < 0)) return true;
+        this.#mayHaveJobs = false;
+        this.#nextDue = due;
+        if (this.#clock.jumpTo) this.#mayFireTimer = false;
+        if (this.#calls.isEmpty && this.#answers.isEmpty && !this.#mayFireTimer) break;
+        if (performance.now() >= end) {
+          this.#setAlarm(due);
+          return true;
+        }
+      }
+      const task = this.#clock.jumpTo ? this.#nextRepeatableTask() : this.#nextTask();
+      if (!task) break;
+      this.#mayHaveJobs = true;
+      task();
+    }
+    const waitsForHost = this.#clock.jumpTo && this.#isHostBusy() && !this.#isTimerDue();
+    this.#setAlarm(waitsForHost ? Infinity : this.#nextDue);
+    if (this.#nextDue === Infinity && !this.#isHostBusy()) this.#resolveIdle();
+    return false;
+  }
+
+  #isTimerDue(): boolean {
+    return this.#nextDue <= this.#clock.timerTime();
+  }
+
+  readonly #fireTimer: Task = () => {
+    this.#clock.jumpTo?.(this.#nextDue);
+    this.#connection.command(Command.FireTimer);
+  };
+
+  #takeTimerTurn(): boolean {
+    const mayFire = this.#mayFireTimer && this.#nextDue < Infinity;
+    this.#mayFireTimer = false;
+    return mayFire;
+  }
+
+  #nextTask(): Task | undefined {
+    if (this.#takeTimerTurn() && this.#isTimerDue()) return this.#fireTimer;
+    return this.#answers.shift() ?? this.#calls.shift();
+  }
+
+  /** The order must not depend on how soon an answer comes: a timer that is due goes before any, and a later one after all. */
+  #nextRepeatableTask(): Task | undefined {
+    const isDue = this.#isTimerDue();
+    const mayFire = this.#takeTimerTurn() && (isDue || !this.#isHostBusy());
+    return (
+      (isDue ? undefined : this.#answers.shift()) ?? this.#calls.shift() ?? (mayFire ? this.#fireTimer : undefined)
+    );
+  }
+
+  #setAlarm(due: number): void {
+    if (due === (this.#alarm?.due ?? Infinity)) return;
+    clearTimeout(this.#alarm?.handle);
+    this.#alarm = undefined;
+    if (due === Infinity) return;
+    const alarm = (this.#alarm = { due });
+    const ring = (): void => {
+      if (this.#alarm !== alarm) return;
+      this.#alarm = undefined;
+      this.#mayFireTimer = true;
+      wake(this);
+    };
+    const delay = this.#clock.jumpTo ? 0 : due - this.#clock.timerTime();
+    if (delay > 0) this.#alarm.handle = setTimeout(ring, Math.min(Math.ceil(delay), 2 ** 31 - 1));
+    else nextTask(ring);
+  }
+
+  #resolveIdle(): void {
+    for (const resolve of this.#idleWaiters.splice(0)) resolve();
+  }
+}

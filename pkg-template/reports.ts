@@ -1,0 +1,67 @@
+// Turns the messages that end a call into what the embedder gets.
+
+import type { Limits, ModuleRecordView } from "cloche";
+import { GuestError, LimitError } from "./errors.ts";
+import { type Decoder, defineData, Refusal } from "./transfer/decode.ts";
+
+const LIMIT_MESSAGES: Record<LimitError["limit"], [string, keyof Limits]> = {
+  cpu: ["ran out of time", "cpuMs"],
+  fuel: ["ran out of fuel", "fuel"],
+  memory: ["ran out of memory, and the sandbox is closed", "memoryBytes"],
+};
+
+/** The engine starts each frame with a line break. */
+const readStack = (message: Decoder): string => message.string().replace(/^\n/, "");
+
+export function readGuestError(message: Decoder): GuestError {
+  const [name, text, stack] = [message.string(), message.string(), readStack(message)];
+  const thrown = message.isAtEnd ? undefined : message.value();
+  return new GuestError(name, text, stack, thrown instanceof Refusal ? undefined : thrown);
+}
+
+/** Undefined for a call that was cancelled. */
+export function readLimitError(message: Decoder): LimitError | undefined {
+  const limit = message.string() as LimitError["limit"] | "cancelled";
+  if (limit === "cancelled") return undefined;
+  const [what, option] = LIMIT_MESSAGES[limit];
+  return new LimitError(`The guest ${what} (limits.${option})`, limit, readStack(message));
+}
+
+export function readExports(message: Decoder): Record<string, unknown> {
+  const exports = {};
+  while (!message.isAtEnd) {
+    const name = message.string();
+    const value = message.value(`exports.${name}`);
+    if (value instanceof Refusal) {
+      const get = (): never => {
+        throw value.error;
+      };
+      Object.defineProperty(exports, name, { get, enumerable: true, configurable: true });
+    } else {
+      defineData(exports, name, value, true);
+    }
+  }
+  return exports;
+}
+
+export function readModuleRecords(message: Decoder): ModuleRecordView[] {
+  const next = <Field>(): Field => message.value() as Field;
+  const urls = (): string[] => Array.from({ length: next<number>() }, () => message.string());
+  const records: ModuleRecordView[] = [];
+  while (!message.isAtEnd) {
+    records.push({
+      url: next(),
+      status: next(),
+      requestedModules: urls(),
+      hasTLA: next(),
+      dfsIndex: next(),
+      dfsAncestorIndex: next(),
+      cycleRoot: next(),
+      asyncEvaluationOrder: next(),
+      asyncParentModules: urls(),
+      pendingAsyncDependencies: next(),
+      evaluationError: next(),
+    });
+  }
+  return records;
+}

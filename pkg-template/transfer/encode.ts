@@ -1,0 +1,252 @@
+// Host values to a message.
+
+import { Tag } from "../protocol.ts";
+import type { Crossings, HostFunction, RealmState } from "./crossings.ts";
+import { MAX_DEPTH, noCopyError, type Step } from "./path.ts";
+import { Writer } from "./wire.ts";
+
+interface Container extends Step {
+  source: object;
+  items: readonly unknown[];
+  itemCount: number;
+  keys: readonly string[];
+  keyPosition: number;
+}
+
+const NONE: readonly never[] = [];
+const BOXES: Record<string, { prototype: { valueOf(): unknown } }> = { Boolean, Number, String, BigInt };
+
+const classOf = (value: object): string => Object.prototype.toString.call(value).slice("[object ".length, -1);
+
+/** The name of a typed array's built-in class, whatever subclass it has; undefined for a DataView. */
+const typedArrayClass = (view: ArrayBufferView): string | undefined =>
+  Reflect.get(Object.getPrototypeOf(Uint8Array.prototype), Symbol.toStringTag, view);
+
+/** It may come from another realm of the host. */
+function isPlain(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function isPacked(array: readonly unknown[]): boolean {
+  for (let index = 0; index < array.length; index++) if (array[index] === undefined && !(index in array)) return false;
+  return Object.values(array).length === array.length;
+}
+
+export const isError = (value: unknown): value is Error =>
+  value instanceof Error || (typeof value === "object" && value !== null && classOf(value) === "Error");
+
+/** A message for one realm. Nothing in it is registered until the engine takes it. */
+export class Message {
+  readonly writer = new Writer();
+  /** It carries what was thrown. */
+  isFailure = false;
+  readonly #crossings: Crossings;
+  readonly #realm: RealmState;
+  #objects: Map<object, number> | undefined;
+  #keys: Map<string, number> | undefined;
+  readonly #open: Container[] = [];
+  #root = "";
+  readonly #onDelivery: (() => void)[] = [];
+
+  constructor(crossings: Crossings, realm: RealmState) {
+    this.#crossings = crossings;
+    this.#realm = realm;
+  }
+
+  deliver(target: Uint8Array): void {
+    this.writer.copyTo(target);
+    for (const register of this.#onDelivery) register();
+  }
+
+  /** `name` starts the value's path, and `self` is the `this` of a value that is itself a function. */
+  add(value: unknown, name = "", self?: object): this {
+    const open = this.#open;
+    this.#root = name;
+    this.#write(value, undefined, self);
+    for (let container; (container = open.at(-1));) {
+      if (container.position < container.itemCount) {
+        this.#write(container.items[container.position++], undefined, undefined);
+      } else if (container.keyPosition < container.keys.length) {
+        const key = (container.key = container.keys[container.keyPosition++]!);
+        const holder = container.tag === Tag.Error ? undefined : container.source;
+        this.#key(key);
+        this.#write((container.source as Record<string, unknown>)[key], holder, holder);
+      } else {
+        this.writer.count(0);
+        open.pop();
+      }
+    }
+    return this;
+  }
+
+  /** An error with this name and message, and nothing else. */
+  addBareError({ name, message }: Pick<Error, "name" | "message">): this {
+    this.#errorHeader(name, message);
+    this.writer.count(0);
+    return this;
+  }
+
+  #errorHeader(name: unknown, message: unknown): void {
+    this.writer.tag(Tag.Error);
+    this.writer.string(typeof name === "string" ? name : "Error");
+    this.writer.string(typeof message === "string" ? message : "");
+  }
+
+  #refuse(what: string): never {
+    throw noCopyError(this.#root, this.#open, what);
+  }
+
+  #key(key: string): void {
+    const keys = (this.#keys ??= new Map());
+    const number = keys.get(key);
+    if (number !== undefined) return this.writer.count(number + 2);
+    keys.set(key, keys.size);
+    this.writer.count(1);
+    this.writer.string(key);
+  }
+
+  /** Writes a value, or for a container its beginning. */
+  #write(value: unknown, holder: object | undefined, self: object | undefined): void {
+    const writer = this.writer;
+    switch (typeof value) {
+      case "number":
+        return writer.number(value);
+      case "string":
+        return writer.string(value);
+      case "boolean":
+        return writer.tag(value ? Tag.True : Tag.False);
+      case "undefined":
+        return writer.tag(Tag.Undefined);
+      case "bigint":
+        writer.tag(Tag.BigInt);
+        return writer.string(value.toString(16));
+      case "symbol":
+        return this.#refuse("a symbol");
+      case "function":
+        return this.#function(value, holder, self);
+      default:
+        if (value === null) return writer.tag(Tag.Null);
+        if (!this.#referBack(value as object)) this.#object(value as object);
+    }
+  }
+
+  /** Refers to the object if it has been written; if not, gives it the next number. */
+  #referBack(object: object): boolean {
+    const objects = (this.#objects ??= new Map());
+    const number = objects.get(object);
+    if (number === undefined) {
+      objects.set(object, objects.size);
+      return false;
+    }
+    this.writer.tag(Tag.Reference);
+    this.writer.count(number);
+    return true;
+  }
+
+  #function(target: Function, holder: object | undefined, self: object | undefined): void {
+    const loan = this.#crossings.loanOf(target);
+    if (loan) {
+      if (!loan.isUsable()) this.#refuse("a function that has been disposed of");
+      // Holding the function keeps it from being released on the way.
+      this.#onDelivery.push(() => target);
+      this.writer.tag(Tag.GuestFunction);
+      return this.writer.count(loan.id);
+    }
+    const entry: HostFunction = this.#crossings.hostFunction(this.#realm, target, holder, self);
+    this.#onDelivery.push(() => this.#crossings.hostFunctions.set(entry.id, entry));
+    this.writer.tag(Tag.HostFunction);
+    this.writer.count(entry.id);
+    this.writer.count(target.length >>> 0);
+    this.writer.string(typeof target.name === "string" ? target.name : "");
+  }
+
+  #begin(tag: Tag, source: object, items: readonly unknown[], keys: readonly string[]): void {
+    if (this.#open.length >= MAX_DEPTH) {
+      throw new RangeError(`Cannot copy ${this.#root}: it is nested more than 10,000 deep`);
+    }
+    this.#open.push({ tag, position: 0, key: undefined, source, items, itemCount: items.length, keys, keyPosition: 0 });
+  }
+
+  #object(value: object): void {
+    const writer = this.writer;
+    if (Array.isArray(value)) {
+      const items = isPacked(value) ? value : NONE;
+      writer.tag(Tag.Array);
+      writer.count(items.length);
+      writer.count(value.length);
+      this.#begin(Tag.Array, value, items, items === value ? NONE : Object.keys(value));
+    } else if (isPlain(value)) {
+      writer.tag(Tag.Object);
+      this.#begin(Tag.Object, value, NONE, Object.keys(value));
+    } else if (ArrayBuffer.isView(value)) {
+      this.#view(value);
+    } else if (isError(value)) {
+      this.#errorHeader(value.name, value.message);
+      const keys = ["cause", "errors"].filter((key) => "value" in (Object.getOwnPropertyDescriptor(value, key) ?? {}));
+      this.#begin(Tag.Error, value, NONE, keys);
+    } else {
+      this.#instance(value, classOf(value));
+    }
+  }
+
+  #instance(value: object, className: string): void {
+    const writer = this.writer;
+    if (className === "Map" || className === "Set") {
+      const tag = className === "Map" ? Tag.Map : Tag.Set;
+      const items: unknown[] = [];
+      if (tag === Tag.Map) Map.prototype.forEach.call(value, (item, key) => items.push(key, item));
+      else Set.prototype.forEach.call(value, (item) => items.push(item));
+      writer.tag(tag);
+      writer.count(items.length);
+      this.#begin(tag, value, items, NONE);
+    } else if (className === "Date") {
+      writer.tag(Tag.Date);
+      writer.double(Date.prototype.getTime.call(value));
+    } else if (className === "RegExp") {
+      writer.tag(Tag.RegExp);
+      writer.string((value as RegExp).source);
+      writer.string((value as RegExp).flags);
+    } else if (className === "ArrayBuffer") {
+      this.#buffer(value as ArrayBuffer, 0, (value as ArrayBuffer).byteLength);
+    } else if (className === "Promise") {
+      const promise = value as Promise<unknown>;
+      const id = this.#crossings.nextId();
+      // A rejection is the guest's to handle, even if the guest is stopped before it gets the promise.
+      promise.catch(() => {});
+      this.#onDelivery.push(() => this.#crossings.forward(id, promise, this.#realm));
+      writer.tag(Tag.Promise);
+      writer.count(id);
+    } else if (Object.hasOwn(BOXES, className)) {
+      writer.tag(Tag.Boxed);
+      this.#write(BOXES[className]!.prototype.valueOf.call(value), undefined, undefined);
+    } else {
+      this.#refuse(`an instance of ${value.constructor?.name || className}`);
+    }
+  }
+
+  #view(view: ArrayBufferView): void {
+    const { buffer, byteOffset, byteLength } = view;
+    if (classOf(buffer) !== "ArrayBuffer") this.#refuse("a view of a SharedArrayBuffer");
+    this.writer.tag(Tag.View);
+    this.writer.string(typedArrayClass(view) ?? "DataView");
+    // Part of a buffer becomes a buffer of its own, which nothing else can refer to.
+    const identity = byteLength === buffer.byteLength ? buffer : {};
+    if (!this.#referBack(identity)) this.#buffer(buffer as ArrayBuffer, byteOffset, byteLength);
+  }
+
+  #buffer(buffer: ArrayBuffer, offset: number, length: number): void {
+    let bytes: Uint8Array;
+    try {
+      bytes = new Uint8Array(buffer, offset, length);
+    } catch {
+      this.#refuse("a detached buffer");
+    }
+    const isResizable = buffer.resizable && length === buffer.byteLength;
+    if ((isResizable ? buffer.maxByteLength : length) >= 2 ** 31) this.#refuse("a buffer of 2 GiB or more");
+    this.writer.tag(Tag.Buffer);
+    this.writer.count(length);
+    this.writer.count(isResizable ? buffer.maxByteLength + 1 : 0);
+    this.writer.raw(bytes);
+  }
+}

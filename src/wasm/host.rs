@@ -1,0 +1,61 @@
+//! The package's answers to the engine's host hooks.
+
+use super::{bridge, loads, outcomes};
+use crate::heap::ObjectId;
+use crate::host::Host;
+use crate::modules::{LoadTicket, ModuleType};
+use crate::runtime::{Context, Throw};
+
+pub(super) struct PackageHost {
+    pub seed: u64,
+}
+
+impl Host for PackageHost {
+    fn monotonic_time(&self) -> f64 {
+        bridge::with(|bridge| bridge.monotonic_time())
+    }
+
+    fn epoch_time(&self) -> f64 {
+        bridge::with(|bridge| bridge.epoch_time())
+    }
+
+    fn local_time_offset(&self, epoch_time: f64) -> f64 {
+        bridge::with(|bridge| bridge.local_time_offset(epoch_time))
+    }
+
+    fn random_seed(&self) -> u64 {
+        crate::heap::HashSeed(0x243F_6A88_85A3_08D3).word(self.seed)
+    }
+
+    fn promise_rejection_tracker(&self, cx: &mut Context, promise: ObjectId, handled: bool) {
+        if !handled {
+            outcomes::note_rejection(cx, promise);
+        }
+    }
+
+    fn job_failed(&self, cx: &mut Context, failure: Throw) {
+        outcomes::job_failed(cx, failure);
+    }
+
+    fn resolve_module_specifier(
+        &self,
+        specifier: &str,
+        base_url: Option<&str>,
+    ) -> Result<String, String> {
+        let answer = bridge::with(|bridge| bridge.resolve(specifier, base_url));
+        match answer.strip_prefix(' ') {
+            Some(cause) => Err(cause.into()),
+            None => Ok(answer),
+        }
+    }
+
+    fn load_imported_module(
+        &self,
+        cx: &mut Context,
+        ticket: LoadTicket,
+        url: &str,
+        module_type: ModuleType,
+    ) {
+        loads::request(cx, ticket, url, module_type);
+    }
+}

@@ -1,0 +1,240 @@
+//! How calls end, and how errors that have no call reach the embedder.
+//!
+//! Results and unhandled rejections are reported when the job queue is empty. So a call's jobs have
+//! run by the time that it resolves, wherever the slices fell, and a limit that they reach rejects it.
+
+use super::calls::{Calls, number_of};
+use super::protocol::Event;
+use super::transfer::{self, Encoder, Writer};
+use super::{bridge, console, loads, realms, timers};
+use crate::heap::{JsString, ObjectId, PropertyKey, Trace, Value, names, trace_fields};
+use crate::runtime::{
+    Budget, Completion, Context, ErrorData, Job, Limit, PromiseData, PromiseState, Throw,
+};
+use std::rc::Rc;
+
+/// The call number of an error that belongs to none.
+const NO_CALL: u32 = 0;
+const MAX_MESSAGE_LENGTH: usize = 1 << 20;
+
+#[derive(Default)]
+struct Reports {
+    /// The calls whose promises have settled.
+    settled: Vec<u32>,
+    /// A job for each promise that had no handler when it was rejected.
+    rejections: Vec<Job>,
+    /// A budget has ended since modules were last looked over.
+    has_interrupted_modules: bool,
+}
+
+trace_fields!(Reports: rejections);
+
+pub(super) fn await_promise(cx: &mut Context, id: u32, promise: ObjectId, is_import: bool) {
+    if let Some(call) = cx.agent_state::<Calls>().pending.get_mut(&id) {
+        (call.promise, call.is_import) = (Some(promise), is_import);
+    }
+    let note_settled = |cx: &mut Context, [id, _]: [Value; 2], outcome: Completion<Value>| {
+        cx.agent_state::<Reports>().settled.push(number_of(id));
+        cx.attempt(outcome).map(|_| Value::UNDEFINED)
+    };
+    cx.when_settled(promise, note_settled, [id.into(), Value::UNDEFINED]);
+}
+
+pub(super) fn note_rejection(cx: &mut Context, promise: ObjectId) {
+    let job = cx.new_job(report_rejection, [promise.into(), Value::UNDEFINED], Value::UNDEFINED);
+    cx.agent_state::<Reports>().rejections.push(job);
+}
+
+fn report_rejection(
+    cx: &mut Context,
+    [promise, _]: [Value; 2],
+    started: Completion<Value>,
+) -> Completion<Value> {
+    match cx.slots::<PromiseData>(promise).filter(|data| !data.is_handled) {
+        Some(data) if started.is_ok() => report_error(cx, NO_CALL, data.result),
+        _ => started,
+    }
+}
+
+/// Runs when the job queue is empty, and says whether it has added to it.
+pub(super) fn enqueue_reports(cx: &mut Context) -> bool {
+    fail_interrupted_modules(cx);
+    if cx.has_jobs() {
+        return true;
+    }
+    let Reports { settled, rejections, .. } = std::mem::take(cx.agent_state());
+    rejections.into_iter().for_each(|job| cx.enqueue_job(job));
+    for id in settled {
+        let call = cx.agent_state::<Calls>().pending.get(&id);
+        if let Some(job) = call.map(|call| {
+            call.job(report_settled, [id.into(), call.promise.into()], call.is_import.into())
+        }) {
+            cx.enqueue_job(job);
+        }
+    }
+    cx.has_jobs()
+}
+
+fn report_settled(
+    cx: &mut Context,
+    [id, promise]: [Value; 2],
+    is_import: Completion<Value>,
+) -> Completion<Value> {
+    let (id, is_import) = (number_of(id), is_import? == Value::TRUE);
+    let &mut PromiseData { state, result, .. } = cx.require_slots(promise, "Promise")?;
+    match result.as_object() {
+        _ if !cx.agent_state::<Calls>().pending.contains_key(&id) => Ok(Value::UNDEFINED),
+        _ if state == PromiseState::Rejected => report_error(cx, id, result),
+        Some(namespace) if is_import => {
+            let mut encoder = Encoder::new(cx);
+            let copied = encoder.exports(cx, namespace);
+            report_copy(cx, Event::Exported, id, encoder, copied)
+        }
+        _ => report(cx, id, Ok(result)),
+    }
+}
+
+/// Ends a call with a value or a throw. Only a termination makes it fail.
+pub(super) fn report(cx: &mut Context, id: u32, outcome: Completion<Value>) -> Completion<Value> {
+    match cx.attempt(outcome)? {
+        Ok(value) => {
+            let mut encoder = Encoder::new(cx);
+            let copied = encoder.value_or_refusal(cx, value, "result", Value::UNDEFINED);
+            report_copy(cx, Event::Returned, id, encoder, copied)
+        }
+        Err(error) => report_error(cx, id, error),
+    }
+}
+
+fn report_copy(
+    cx: &mut Context,
+    event: Event,
+    id: u32,
+    encoder: Encoder,
+    copied: Completion<()>,
+) -> Completion<Value> {
+    if let Err(error) = cx.attempt(copied)? {
+        return report_error(cx, id, error);
+    }
+    // A getter may have led the embedder to cancel the call.
+    if cx.agent_state::<Calls>().pending.remove(&id).is_some() || id == NO_CALL {
+        encoder.send(cx, event, id);
+    }
+    Ok(Value::UNDEFINED)
+}
+
+/// A string property of a thrown object. A getter may run, and what it throws is dropped.
+fn error_text(cx: &mut Context, error: Value, key: PropertyKey) -> Completion<Option<JsString>> {
+    let Some(object) = error.as_object() else { return Ok(None) };
+    let value = cx.get(object, key);
+    Ok(cx.attempt(value)?.ok().and_then(Value::as_string))
+}
+
+fn report_error(cx: &mut Context, id: u32, error: Value) -> Completion<Value> {
+    let stack = match cx.slots::<ErrorData>(error) {
+        Some(data) => data.frames,
+        None => {
+            let frame = cx.last_throw_frame();
+            cx.new_string(&frame)
+        }
+    };
+    let name = error_text(cx, error, names::NAME)?.unwrap_or_else(|| cx.new_string("Error"));
+    let message = match error_text(cx, error, names::MESSAGE)?.or(error.as_string()) {
+        Some(message) => message,
+        None => {
+            let shown = console::inspect(cx, error);
+            let shown = cx.attempt(shown)?.unwrap_or_default();
+            cx.new_string(&shown)
+        }
+    };
+    let mut encoder = Encoder::new(cx);
+    for text in [name, message, stack] {
+        encoder.writer.units(cx.heap.prefix(text, MAX_MESSAGE_LENGTH).units());
+    }
+    let copied = encoder.value_or_refusal(cx, error, "thrown", Value::UNDEFINED);
+    let _ = cx.attempt(copied)?;
+    if id == NO_CALL && !console::admit_output(cx, encoder.writer.len()) {
+        return Ok(Value::UNDEFINED);
+    }
+    report_copy(cx, Event::Threw, id, encoder, Ok(()))
+}
+
+/// Ends a call that came from so deep in host functions that it could not begin.
+pub(super) fn report_overflow(cx: &mut Context, id: u32) {
+    let mut message = Writer::default();
+    ["RangeError", "Maximum call stack size exceeded", ""]
+        .into_iter()
+        .for_each(|text| message.text(text));
+    bridge::send(cx, Event::Threw, id, message.bytes());
+}
+
+pub(super) fn job_failed(cx: &mut Context, failure: Throw) {
+    let reported = cx.catch(failure).and_then(|error| report_error(cx, NO_CALL, error));
+    if reported.is_err() {
+        terminated(cx, &cx.budget().clone());
+        fail_interrupted_modules(cx);
+    }
+}
+
+/// Takes the termination that has stopped code on this budget.
+pub(super) fn terminated(cx: &mut Context, budget: &Rc<Budget>) {
+    let Some(termination) = cx.take_termination() else { return };
+    let is_out_of_memory = termination.limit == Limit::Memory;
+    budget.chain().filter(|_| is_out_of_memory).for_each(|budget| budget.end(Limit::Memory));
+    drop_ended_work(cx, &termination.stack);
+    let origin = budget.chain().filter(|budget| budget.ended().is_some()).last();
+    if termination.limit != Limit::Cancelled
+        && origin.is_some_and(|origin| !origin.is_end_reported.replace(true))
+    {
+        report_end(cx, NO_CALL, termination.limit, &termination.stack);
+    }
+    if is_out_of_memory {
+        bridge::send(cx, Event::OutOfMemory, NO_CALL, &[]);
+    }
+}
+
+fn report_end(cx: &mut Context, id: u32, limit: Limit, stack: &str) {
+    let mut message = Writer::default();
+    message.text(match limit {
+        Limit::Cpu => "cpu",
+        Limit::Fuel => "fuel",
+        Limit::Memory => "memory",
+        Limit::Cancelled => "cancelled",
+    });
+    message.text(stack);
+    bridge::send(cx, Event::Ended, id, message.bytes());
+}
+
+/// Rejects the calls whose budgets have ended, and drops all that they were waiting for.
+pub(super) fn drop_ended_work(cx: &mut Context, stack: &str) {
+    timers::drop_ended(cx);
+    loads::withdraw_unwanted(cx);
+    transfer::promises::drop_ended(cx);
+    cx.agent_state::<Reports>().has_interrupted_modules = true;
+    let pending = cx.agent_state::<Calls>().pending.iter();
+    let mut calls: Vec<_> =
+        pending.map(|(&id, call)| (id, call.budget.clone(), call.promise)).collect();
+    calls.sort_unstable_by_key(|call| call.0);
+    for (id, budget, promise) in calls {
+        if let Some(limit) = budget.ended() {
+            cx.agent_state::<Calls>().pending.remove(&id);
+            budget.is_end_reported.set(true);
+            report_end(cx, id, limit, stack);
+        } else if cx
+            .slots::<PromiseData>(promise)
+            .is_some_and(|data| data.state != PromiseState::Pending)
+        {
+            // The job that would have said so may have been on a budget that has ended.
+            cx.agent_state::<Reports>().settled.push(id);
+        }
+    }
+}
+
+/// Only between jobs.
+fn fail_interrupted_modules(cx: &mut Context) {
+    if std::mem::take(&mut cx.agent_state::<Reports>().has_interrupted_modules) {
+        for realm in realms::all(cx) {
+            cx.in_realm(realm, Context::fail_interrupted_modules);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The numbers that the two halves of the package agree on. `pkg-template/protocol.ts` has the same
+//! lists, and says what each entry carries. The halves are built together, so there is no version.
+
+macro_rules! numbered {
+    ($(enum $name:ident { $($variant:ident)* })*) => {$(
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        #[repr(u8)]
+        pub(super) enum $name { $($variant),* }
+
+        impl $name {
+            pub fn from_number(number: u8) -> $name {
+                [$($name::$variant),*][usize::from(number)]
+            }
+        }
+    )*};
+}
+
+numbered! {
+    enum Command {
+        CreateRealm DisposeRealm InspectModules
+        OpenCall OpenAbortableCall StartCall RunCall AbortCall
+        RunJobs FinishPausedJob FireTimer SettlePromise AnswerLoad ReleaseFunction
+        MemoryUsed FuelUsed TimeUsed
+    }
+    enum Action { Script Module Import Call SetGlobals }
+    enum Tag {
+        Undefined Null False True Integer Double Latin1 Utf16 BigInt Reference
+        Object Array Map Set Error Date RegExp Boxed Buffer View
+        HostFunction GuestFunction Promise NoCopy
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub(super) enum Event {
+    Returned,
+    Exported,
+    Threw,
+    Ended,
+    OutOfMemory,
+    CallForgotten,
+    CallHost,
+    Console,
+    Load,
+    LoadWithdrawn,
+    PromiseDropped,
+    FunctionsCollected,
+    Modules,
+}

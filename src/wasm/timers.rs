@@ -1,0 +1,141 @@
+//! `setTimeout`, `setInterval` and `queueMicrotask`.
+//!
+//! The queue is here, where its memory is counted. The package keeps one timer of its own, for the next that is due.
+
+use super::bridge;
+use crate::heap::{Trace, Tracer, Value};
+use crate::runtime::{Completion, Context, Job, List, Member};
+use crate::vm::Call;
+use hashbrown::HashMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+const MAX_TIMERS: usize = 100_000;
+/// Past this many timers in a row, each set by the last, a delay is at least a millisecond. Without
+/// that, they would hold a virtual clock still.
+const MAX_UNDELAYED_NESTING: u32 = 5;
+
+pub(super) static GLOBALS: &[Member] = &[
+    Member::method("setTimeout", 1, |cx, call| set_timer(cx, call, false)),
+    Member::method("setInterval", 1, |cx, call| set_timer(cx, call, true)),
+    Member::method("clearTimeout", 0, clear_timer),
+    Member::method("clearInterval", 0, clear_timer),
+    Member::method("queueMicrotask", 1, queue_microtask),
+];
+
+struct Timer {
+    job: Job,
+    delay: u32,
+    repeats: bool,
+    nesting: u32,
+}
+
+#[derive(Default)]
+struct Timers {
+    active: HashMap<u32, Timer>,
+    /// The bits of the due time, which is never negative; the order of scheduling; the timer, which may have been cleared.
+    queue: BinaryHeap<Reverse<(u64, u64, u32)>>,
+    scheduled_count: u64,
+    last_id: u32,
+    /// Of the timer whose job, or one that followed from it, is running.
+    nesting: u32,
+}
+
+impl Trace for Timers {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.active.values().for_each(|timer| timer.job.trace(tracer));
+    }
+}
+
+impl Timers {
+    fn schedule(&mut self, id: u32, mut timer: Timer) {
+        timer.nesting = self.nesting.saturating_add(1);
+        let delay = timer.delay.max((timer.nesting > MAX_UNDELAYED_NESTING).into());
+        let due = bridge::with(|bridge| bridge.timer_time()) + f64::from(delay);
+        self.active.insert(id, timer);
+        if self.queue.len() > 2 * self.active.len() + 64 {
+            self.queue.retain(|entry| self.active.contains_key(&entry.0.2));
+        }
+        self.scheduled_count += 1;
+        self.queue.push(Reverse((due.to_bits(), self.scheduled_count, id)));
+    }
+
+    /// The due time and the number of the first timer that is still set.
+    fn first(&mut self) -> Option<(f64, u32)> {
+        loop {
+            let &Reverse((due, _, id)) = self.queue.peek()?;
+            if self.active.contains_key(&id) {
+                return Some((f64::from_bits(due), id));
+            }
+            self.queue.pop();
+        }
+    }
+}
+
+fn run_callback(
+    cx: &mut Context,
+    [callback, this]: [Value; 2],
+    arguments: Completion<Value>,
+) -> Completion<Value> {
+    let arguments = arguments?.as_object().map_or(Vec::new(), |list| cx.items(List(list)).to_vec());
+    cx.tail_call(callback, this, &arguments)
+}
+
+fn set_timer(cx: &mut Context, call: Call, repeats: bool) -> Completion<Value> {
+    let callback = cx.require_callable(call.arg(0))?;
+    let delay = cx.to_int32(call.arg(1))?.max(0).cast_unsigned();
+    cx.charge(4 + call.arguments().len())?;
+    if cx.agent_state::<Timers>().active.len() >= MAX_TIMERS {
+        return Err(cx.range_error("Too many timers: 100,000 may be set at once"));
+    }
+    let arguments = (call.arguments().len() > 2).then(|| cx.list_from(call.arguments_from(2)));
+    let job =
+        cx.new_job(run_callback, [callback.into(), cx.global_object().into()], arguments.into());
+    let timers = cx.agent_state::<Timers>();
+    timers.last_id = timers.last_id % i32::MAX.cast_unsigned() + 1;
+    let id = timers.last_id;
+    timers.schedule(id, Timer { job, delay, repeats, nesting: 0 });
+    Ok(id.into())
+}
+
+fn clear_timer(cx: &mut Context, call: Call) -> Completion<Value> {
+    let (id, realm) = (cx.to_uint32(call.arg(0))?, cx.realm());
+    let active = &mut cx.agent_state::<Timers>().active;
+    if active.get(&id).is_some_and(|timer| timer.job.realm == realm) {
+        active.remove(&id);
+    }
+    Ok(Value::UNDEFINED)
+}
+
+fn queue_microtask(cx: &mut Context, call: Call) -> Completion<Value> {
+    let callback = cx.require_callable(call.arg(0))?;
+    cx.enqueue_job(cx.new_job(run_callback, [callback.into(), Value::UNDEFINED], Value::UNDEFINED));
+    Ok(Value::UNDEFINED)
+}
+
+/// Asked when the job queue is empty.
+pub(super) fn next_due(cx: &mut Context) -> f64 {
+    let timers = cx.agent_state::<Timers>();
+    timers.nesting = 0;
+    timers.first().map_or(f64::INFINITY, |(due, _)| due)
+}
+
+/// Enqueues the job of the first timer.
+pub(super) fn fire_next(cx: &mut Context) {
+    let timers = cx.agent_state::<Timers>();
+    let Some((id, timer)) = timers.first().and_then(|(_, id)| timers.active.remove_entry(&id))
+    else {
+        return;
+    };
+    timers.queue.pop();
+    timers.nesting = timer.nesting;
+    let job = Job { budget: timer.job.budget.clone(), ..timer.job };
+    if timer.repeats {
+        timers.schedule(id, timer);
+    }
+    cx.enqueue_job(job);
+}
+
+pub(super) fn drop_ended(cx: &mut Context) {
+    cx.agent_state::<Timers>().active.retain(|_, timer| timer.job.budget.ended().is_none());
+}

@@ -1,0 +1,441 @@
+//! Guest values to a message.
+
+use super::functions::{self, Loan};
+use super::kinds::{self, Kind};
+use super::wire::Writer;
+use crate::heap::{JsString, ObjectFlags, ObjectId, PropertyKey, Value, Variant, names};
+use crate::runtime::{Completion, Context, ErrorKind, List, Throw};
+use crate::wasm::protocol::{Event, Tag};
+use crate::wasm::{bridge, calls, realms};
+use indexmap::IndexSet;
+
+const MAX_DEPTH: usize = 10_000;
+/// How many steps of a long path a message shows.
+const SHOWN_STEPS: usize = 20;
+/// Room for any tag with its counts, or a number.
+const HEADER_BYTES: usize = 32;
+
+type Numbering = IndexSet<u32, hashbrown::DefaultHashBuilder>;
+
+enum Failure {
+    Thrown(Throw),
+    /// With what the value is.
+    NoCopy(&'static str),
+    TooDeep,
+}
+
+impl From<Throw> for Failure {
+    fn from(throw: Throw) -> Failure {
+        Failure::Thrown(throw)
+    }
+}
+
+/// An object whose contents are being written: first the items, then the properties.
+struct Container {
+    object: ObjectId,
+    tag: Tag,
+    /// An array's are its own elements; a collection's are listed when it is reached.
+    items: Option<List>,
+    item_count: usize,
+    keys: Option<List>,
+    /// Counts the items and then the keys.
+    position: usize,
+    root_height: usize,
+}
+
+/// What crosses by reference. It is registered only once the message is sure to be sent.
+enum Crossing {
+    Function(Loan),
+    Promise(ObjectId),
+}
+
+pub(crate) struct Encoder {
+    pub writer: Writer,
+    /// Keeps the cells that the fields below name by their bits from being reused.
+    kept: List,
+    objects: Numbering,
+    keys: Numbering,
+    crossings: Vec<(u32, Crossing)>,
+    loan_ids: hashbrown::HashMap<u64, u32>,
+    open: Vec<Container>,
+}
+
+impl Encoder {
+    pub fn new(cx: &mut Context) -> Encoder {
+        Encoder {
+            writer: Writer::default(),
+            kept: cx.new_list(),
+            objects: Numbering::default(),
+            keys: Numbering::default(),
+            crossings: Vec::new(),
+            loan_ids: hashbrown::HashMap::new(),
+            open: Vec::new(),
+        }
+    }
+
+    pub fn send(self, cx: &mut Context, event: Event, id: u32) -> f64 {
+        for (id, crossing) in self.crossings {
+            match crossing {
+                Crossing::Function(loan) => functions::lend(cx, id, loan),
+                Crossing::Promise(promise) => calls::open_for_promise(cx, id, promise),
+            }
+        }
+        bridge::send(cx, event, id, self.writer.bytes())
+    }
+
+    /// An argument that has no copy is the guest's error.
+    pub fn arguments(&mut self, cx: &mut Context, arguments: &[Value]) -> Completion<()> {
+        for (position, &argument) in arguments.iter().enumerate() {
+            if let Err(failure) = self.value(cx, argument, Value::UNDEFINED) {
+                let (kind, message) =
+                    self.explain(cx, failure, &format!("arguments[{position}]"))?;
+                return Err(cx.error(kind, &message));
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the value, or in its place why it has no copy. `name` starts its path, and `this` is
+    /// for a value that is itself a function. After a throw, nothing has been written.
+    pub fn value_or_refusal(
+        &mut self,
+        cx: &mut Context,
+        value: Value,
+        name: &str,
+        this: Value,
+    ) -> Completion<()> {
+        let before = (self.writer.len(), self.objects.len(), self.keys.len(), self.crossings.len());
+        let Err(failure) = self.value(cx, value, this) else { return Ok(()) };
+        self.writer.0.truncate(before.0);
+        self.objects.truncate(before.1);
+        self.keys.truncate(before.2);
+        self.crossings.truncate(before.3);
+        let (kind, message) = self.explain(cx, failure, name)?;
+        self.writer.tag(Tag::NoCopy);
+        self.writer.boolean(matches!(kind, ErrorKind::Range));
+        self.writer.text(&message);
+        Ok(())
+    }
+
+    /// Names and values in turn.
+    pub fn exports(&mut self, cx: &mut Context, namespace: ObjectId) -> Completion<()> {
+        cx.for_each_own_key(namespace, &mut |cx, key| {
+            if key.is_symbol() || key == names::THEN {
+                return Ok(());
+            }
+            let (name, value) = (cx.key_to_string(key), cx.get(namespace, key)?);
+            self.string(cx, name)?;
+            let path = ["exports.", &cx.excerpt(name)].concat();
+            self.value_or_refusal(cx, value, &path, namespace.into())
+        })
+    }
+
+    fn explain(
+        &mut self,
+        cx: &mut Context,
+        failure: Failure,
+        name: &str,
+    ) -> Completion<(ErrorKind, String)> {
+        let open = std::mem::take(&mut self.open);
+        let what = match failure {
+            Failure::Thrown(throw) => return Err(throw),
+            Failure::TooDeep => {
+                return Ok((
+                    ErrorKind::Range,
+                    format!("Cannot copy {name}: it is nested more than 10,000 deep"),
+                ));
+            }
+            Failure::NoCopy(what) => what,
+        };
+        let mut path = name.to_owned();
+        open.iter().take(SHOWN_STEPS).for_each(|container| path += &container.last_step(cx));
+        let ellipsis = if open.len() > SHOWN_STEPS { "…" } else { "" };
+        Ok((ErrorKind::Type, format!("Cannot copy {path}{ellipsis}: it is {what}")))
+    }
+
+    fn value(&mut self, cx: &mut Context, value: Value, this: Value) -> Result<(), Failure> {
+        let root_height = cx.roots.len();
+        self.write(cx, value, None, this)?;
+        while let Some(container) = self.open.last_mut() {
+            cx.roots.truncate(container.root_height);
+            let (object, position) = (container.object, container.position);
+            container.position += 1;
+            if position < container.item_count {
+                let item = match container.items {
+                    Some(items) => cx.items(items)[position],
+                    None => cx.get_index(object, position as u64)?,
+                };
+                self.write(cx, item, None, Value::UNDEFINED)?;
+            } else if let Some(key) = container.key(cx, position) {
+                let tag = container.tag;
+                self.property(cx, object, key, tag)?;
+            } else {
+                self.writer.count(0);
+                self.open.pop();
+            }
+        }
+        cx.roots.truncate(root_height);
+        Ok(())
+    }
+
+    fn property(
+        &mut self,
+        cx: &mut Context,
+        object: ObjectId,
+        key: PropertyKey,
+        tag: Tag,
+    ) -> Result<(), Failure> {
+        cx.charge(1)?;
+        let value = match tag {
+            _ if key.is_symbol() => None,
+            Tag::Error => cx
+                .get_own_property(object, key)?
+                .filter(|own| !own.is_accessor())
+                .map(|own| own.value),
+            _ => cx.get_enumerable_own(object, key)?,
+        };
+        let Some(value) = value else { return Ok(()) };
+        if key == names::THEN && cx.is_callable(value) {
+            self.open.pop();
+            return Err(THENABLE);
+        }
+        match self.keys.insert_full(key.bits()) {
+            (number, false) => self.writer.count(number as u32 + 2),
+            (_, true) => {
+                cx.append(self.kept, key.to_compact_value())?;
+                self.writer.count(1);
+                let name = cx.key_to_string(key);
+                self.string(cx, name)?;
+            }
+        }
+        let holder = Some(object).filter(|_| tag != Tag::Error);
+        self.write(cx, value, holder, holder.into())
+    }
+
+    /// Writes a value, or for a container its beginning.
+    fn write(
+        &mut self,
+        cx: &mut Context,
+        value: Value,
+        holder: Option<ObjectId>,
+        this: Value,
+    ) -> Result<(), Failure> {
+        cx.root(value);
+        cx.charge(1)?;
+        cx.reserve_in(&mut self.writer.0, HEADER_BYTES)?;
+        if let Some(integer) = value.as_int() {
+            self.writer.integer(integer);
+            return Ok(());
+        }
+        match value.variant() {
+            Variant::Undefined => self.writer.tag(Tag::Undefined),
+            Variant::Null => self.writer.tag(Tag::Null),
+            Variant::Boolean(value) => self.writer.boolean(value),
+            Variant::Number(number) => {
+                self.writer.tag(Tag::Double);
+                self.writer.double(number);
+            }
+            Variant::String(string) => self.string(cx, string)?,
+            Variant::Symbol(_) => return Err(Failure::NoCopy("a symbol")),
+            Variant::BigInt(bigint) => {
+                self.writer.tag(Tag::BigInt);
+                let digits = cx.bigint_to_string(bigint, 16)?;
+                self.string(cx, digits)?;
+            }
+            Variant::Object(function) if cx.heap[function].is(ObjectFlags::CALLABLE) => {
+                self.function(cx, Loan { function, this, holder })?;
+            }
+            Variant::Object(object) => {
+                if !self.refer_back(cx, object)? {
+                    self.object(cx, object)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Refers to the object if it has been written; if not, gives it the next number.
+    fn refer_back(&mut self, cx: &mut Context, object: ObjectId) -> Completion<bool> {
+        let (number, is_new) = self.objects.insert_full(object.bits());
+        if is_new {
+            cx.append(self.kept, object.into())?;
+        } else {
+            self.writer.tag(Tag::Reference);
+            self.writer.count(number as u32);
+        }
+        Ok(!is_new)
+    }
+
+    fn string(&mut self, cx: &mut Context, string: JsString) -> Completion<()> {
+        let text = cx.text(string)?;
+        let unit_size = if matches!(text.units(), crate::heap::Units::Latin1(_)) { 1 } else { 2 };
+        self.make_room(cx, text.len() * unit_size)?;
+        self.writer.units(text.units());
+        Ok(())
+    }
+
+    fn make_room(&mut self, cx: &mut Context, bytes: usize) -> Completion<()> {
+        cx.charge_bytes(bytes)?;
+        cx.reserve_in(&mut self.writer.0, bytes + HEADER_BYTES)
+    }
+
+    fn function(&mut self, cx: &mut Context, loan: Loan) -> Completion<()> {
+        if let Some(id) = functions::host_function_id(cx, loan.function) {
+            self.writer.tag(Tag::HostFunction);
+            self.writer.count(id);
+            return Ok(());
+        }
+        cx.append(self.kept, loan.function.into())?;
+        cx.charge(8)?;
+        let id =
+            *self.loan_ids.entry(loan.identity()).or_insert_with(|| functions::loan_id(cx, loan));
+        self.crossings.push((id, Crossing::Function(loan)));
+        self.writer.tag(Tag::GuestFunction);
+        self.writer.count(id);
+        self.writer.count(realms::current_number(cx));
+        self.writer.count(cx.peek(loan.function, names::LENGTH).map_or(0, calls::number_of));
+        let name = cx.peek_string(loan.function, names::NAME).unwrap_or(JsString::EMPTY);
+        self.string(cx, name)
+    }
+
+    fn object(&mut self, cx: &mut Context, object: ObjectId) -> Result<(), Failure> {
+        match kinds::classify(cx, object)? {
+            Kind::Object => self.record(cx, object)?,
+            Kind::Collection { is_map, items } => {
+                let tag = if is_map { Tag::Map } else { Tag::Set };
+                let count = cx.items(items).len();
+                self.writer.tag(tag);
+                self.writer.count(count as u32);
+                self.begin(cx, object, tag, (Some(items), count), None)?;
+            }
+            Kind::Error => {
+                self.writer.tag(Tag::Error);
+                for key in [names::NAME, names::MESSAGE, names::STACK] {
+                    let text = cx.get(object, key)?.as_string();
+                    self.string(cx, text.unwrap_or(JsString::EMPTY))?;
+                }
+                let keys =
+                    cx.list_from(&[names::CAUSE, names::ERRORS].map(PropertyKey::to_compact_value));
+                self.begin(cx, object, Tag::Error, (None, 0), Some(keys))?;
+            }
+            Kind::Promise => {
+                let id = calls::next_promise_id(cx);
+                self.crossings.push((id, Crossing::Promise(object)));
+                self.writer.tag(Tag::Promise);
+                self.writer.count(id);
+            }
+            Kind::Date(time) => {
+                self.writer.tag(Tag::Date);
+                self.writer.double(time);
+            }
+            Kind::RegExp { source, flags } => {
+                self.writer.tag(Tag::RegExp);
+                self.string(cx, source)?;
+                self.string(cx, flags)?;
+            }
+            Kind::Boxed(primitive) => {
+                self.writer.tag(Tag::Boxed);
+                self.write(cx, primitive, None, Value::UNDEFINED)?;
+            }
+            Kind::Buffer(block) => self.buffer(cx, &block)?,
+            Kind::View { class, buffer, block } => {
+                self.writer.tag(Tag::View);
+                self.writer.text(class);
+                // Part of a buffer becomes a buffer of its own, which nothing else can refer to.
+                let identity = if block.is_whole() { buffer } else { cx.new_object(None) };
+                if !self.refer_back(cx, identity)? {
+                    self.buffer(cx, &block)?;
+                }
+            }
+            Kind::Opaque(what) => return Err(Failure::NoCopy(what)),
+        }
+        Ok(())
+    }
+
+    fn buffer(&mut self, cx: &mut Context, block: &kinds::Block) -> Completion<()> {
+        self.make_room(cx, block.range.len())?;
+        self.writer.tag(Tag::Buffer);
+        self.writer.count(block.range.len() as u32);
+        self.writer.count(
+            block.max_length.filter(|_| block.is_whole()).map_or(0, |length| length as u32 + 1),
+        );
+        self.writer.0.extend_from_slice(&block.bytes.borrow()[block.range.clone()]);
+        Ok(())
+    }
+
+    /// An array, or an object that is copied as its own enumerable properties.
+    fn record(&mut self, cx: &mut Context, object: ObjectId) -> Result<(), Failure> {
+        if cx.peek(object, names::THEN).is_some_and(|then| cx.is_callable(then)) {
+            return Err(THENABLE);
+        }
+        if !cx.is_array(object.into())? {
+            self.writer.tag(Tag::Object);
+            let keys = cx.own_property_keys(object)?;
+            return self.begin(cx, object, Tag::Object, (None, 0), Some(keys));
+        }
+        let length = cx.length_of_array_like(object)?.min(u32::MAX.into()) as u32;
+        let array = &cx.heap[object];
+        let is_plain = !cx.is_proxy(object)
+            && cx.heap[array.shape()].slot_count() == 0
+            && array.elements.len() == length as usize;
+        let is_packed = is_plain && array.elements.iter().all(|element| !element.is_empty());
+        let (count, keys) =
+            if is_packed { (length, None) } else { (0, Some(cx.own_property_keys(object)?)) };
+        self.writer.tag(Tag::Array);
+        self.writer.count(count);
+        self.writer.count(length);
+        self.begin(cx, object, Tag::Array, (None, count as usize), keys)
+    }
+
+    fn begin(
+        &mut self,
+        cx: &Context,
+        object: ObjectId,
+        tag: Tag,
+        items: (Option<List>, usize),
+        keys: Option<List>,
+    ) -> Result<(), Failure> {
+        if self.open.len() >= MAX_DEPTH {
+            return Err(Failure::TooDeep);
+        }
+        let ((items, item_count), root_height) = (items, cx.roots.len());
+        self.open.push(Container {
+            object,
+            tag,
+            items,
+            item_count,
+            keys,
+            position: 0,
+            root_height,
+        });
+        Ok(())
+    }
+}
+
+const THENABLE: Failure = Failure::NoCopy("an object with a callable `then`");
+
+impl Container {
+    fn key(&self, cx: &mut Context, position: usize) -> Option<PropertyKey> {
+        let position = position.checked_sub(self.item_count)?;
+        self.keys
+            .filter(|&keys| position < cx.items(keys).len())
+            .map(|keys| cx.key_at(keys, position))
+    }
+
+    /// The part of a path that leads from this object to what is being written.
+    fn last_step(&self, cx: &mut Context) -> String {
+        let position = self.position.saturating_sub(1);
+        match (self.key(cx, position), self.tag) {
+            (Some(key), _) => {
+                let name = cx.key_to_string(key);
+                let name = cx.excerpt(name);
+                if key.as_index().is_some() { format!("[{name}]") } else { format!(".{name}") }
+            }
+            (None, Tag::Map) => {
+                format!(".{}()[{}]", ["keys", "values"][position % 2], position / 2)
+            }
+            (None, Tag::Set) => format!(".values()[{position}]"),
+            (None, _) => format!("[{position}]"),
+        }
+    }
+}
