@@ -175,5 +175,8 @@ test("star exports that conflict are left out of a namespace, and cannot be impo
   };
   const sandbox = await sandboxFor(t, { modules: { sources } });
   assert.deepEqual(await sandbox.import("all"), { only: 2 });
-  await assert.rejects(sandbox.evaluateModule("import { both } from 'all'"), guestError("SyntaxError", /conflicting.*'both'/));
+  await assert.rejects(
+    sandbox.evaluateModule("import { both } from 'all'"),
+    guestError("SyntaxError", /conflicting.*'both'/),
+  );
 });

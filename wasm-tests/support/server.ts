@@ -36,7 +36,13 @@ export interface Server {
   close(): void;
 }
 
-export async function serve({ files = {}, redirects = {}, folders = {}, headers, delay }: ServerOptions): Promise<Server> {
+export async function serve({
+  files = {},
+  redirects = {},
+  folders = {},
+  headers,
+  delay,
+}: ServerOptions): Promise<Server> {
   async function content(path: string): Promise<string | Buffer | undefined> {
     if (Object.hasOwn(files, path)) return files[path];
     const [prefix, folder] = Object.entries(folders).find(([start]) => path.startsWith(start)) ?? [];

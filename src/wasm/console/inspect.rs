@@ -2,7 +2,7 @@
 
 use super::format::{push_capped, start_of};
 use crate::heap::{JsString, ObjectFlags, ObjectId, PropertyKey, Value, Variant, names};
-use crate::runtime::{Completion, Context, ErrorData, List, PromiseData, PromiseState};
+use crate::runtime::{Completion, Context, ErrorData, PromiseData, PromiseState};
 use crate::wasm::transfer::kinds::{self, Kind};
 
 const MAX_DEPTH: usize = 5;
@@ -154,8 +154,8 @@ impl Inspector {
                 self.elements(cx, object, length, &mut entries)?;
                 return Ok(enclose(&format!("{name}({length})"), true, &entries));
             }
-            Kind::Collection { is_map, items } => {
-                format!("{name}({})", self.collection(cx, items, is_map, &mut entries)?)
+            Kind::Collection { is_map } => {
+                format!("{name}({})", self.collection(cx, object.into(), is_map, &mut entries)?)
             }
             Kind::Promise => {
                 entries.push(self.promise_state(cx, object)?);
@@ -214,12 +214,13 @@ impl Inspector {
     fn collection(
         &mut self,
         cx: &mut Context,
-        items: List,
+        collection: Value,
         is_map: bool,
         entries: &mut Vec<String>,
     ) -> Completion<usize> {
         let stride = 1 + usize::from(is_map);
-        let size = cx.items(items).len() / stride;
+        let (size, items) =
+            (cx.collection_size(collection), cx.collection_items(collection, MAX_ENTRIES)?);
         for position in 0..size {
             if !self.has_room(entries, size - position) {
                 break;

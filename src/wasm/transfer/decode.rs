@@ -2,6 +2,7 @@
 
 use super::wire::Reader;
 use super::{functions, kinds, promises};
+use crate::builtins::CollectionKind;
 use crate::heap::{Attributes, JsString, ObjectId, PropertyKey, Value, names};
 use crate::runtime::{Budget, Completion, Context, Descriptor, Intrinsic, List};
 use crate::wasm::bridge;
@@ -80,10 +81,10 @@ impl Decoder<'_> {
                     // The entry is made at once, which keeps the key alive.
                     Tag::Map if items_left % 2 == 0 => {
                         self.open[depth].map_key = item;
-                        kinds::add_to_collection(cx, object, item, Value::UNDEFINED)?;
+                        cx.collection_put(object.into(), item, Value::UNDEFINED)?;
                     }
-                    Tag::Map => kinds::add_to_collection(cx, object, map_key, item)?,
-                    _ => kinds::add_to_collection(cx, object, item, item)?,
+                    Tag::Map => cx.collection_put(object.into(), map_key, item)?,
+                    _ => cx.collection_put(object.into(), item, Value::UNDEFINED)?,
                 }
             } else if let Some(key) = self.key(cx)? {
                 let value = self.read(cx)?;
@@ -183,9 +184,8 @@ impl Decoder<'_> {
                 cx.reserve_elements(array, count as usize)?;
                 (array, count)
             }
-            Tag::Map | Tag::Set => {
-                (kinds::new_collection(cx, tag == Tag::Map), self.reader.count())
-            }
+            Tag::Map => (cx.new_collection(CollectionKind::Map), self.reader.count()),
+            Tag::Set => (cx.new_collection(CollectionKind::Set), self.reader.count()),
             Tag::Error => (self.error(cx)?, 0),
             _ => return self.leaf(cx, tag),
         };

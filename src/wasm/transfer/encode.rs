@@ -301,7 +301,8 @@ impl Encoder {
     fn object(&mut self, cx: &mut Context, object: ObjectId) -> Result<(), Failure> {
         match kinds::classify(cx, object)? {
             Kind::Object => self.record(cx, object)?,
-            Kind::Collection { is_map, items } => {
+            Kind::Collection { is_map } => {
+                let items = cx.collection_items(object.into(), usize::MAX)?;
                 let tag = if is_map { Tag::Map } else { Tag::Set };
                 let count = cx.items(items).len();
                 self.writer.tag(tag);

@@ -1,7 +1,8 @@
 //! The built-in classes whose instances have a copy: how to read one, and how to make one.
 
+use crate::builtins::CollectionKind;
 use crate::heap::{JsString, ObjectData, ObjectFlags, ObjectId, Value};
-use crate::runtime::{Bytes, Completion, Context, ErrorData, List, PromiseData};
+use crate::runtime::{Bytes, Completion, Context, ErrorData, PromiseData};
 use std::ops::Range;
 
 /// Some of a buffer's bytes.
@@ -23,10 +24,9 @@ pub(crate) enum Kind {
     Object,
     Error,
     Promise,
-    /// A map's items are keys and values in turn.
+    /// Not a weak one.
     Collection {
         is_map: bool,
-        items: List,
     },
     Date(f64),
     RegExp {
@@ -59,6 +59,14 @@ pub(crate) fn classify(cx: &mut Context, object: ObjectId) -> Completion<Kind> {
         Kind::Error
     } else if cx.slots::<PromiseData>(object).is_some() {
         Kind::Promise
+    } else if let Some(kind) = cx.collection_kind(object.into()) {
+        match kind {
+            CollectionKind::Map | CollectionKind::Set => {
+                Kind::Collection { is_map: kind == CollectionKind::Map }
+            }
+            CollectionKind::WeakMap => Kind::Opaque("a WeakMap"),
+            CollectionKind::WeakSet => Kind::Opaque("a WeakSet"),
+        }
     } else if let Some(primitive) = cx.unwrap_primitive(object.into()) {
         Kind::Boxed(primitive)
     } else {
@@ -79,19 +87,6 @@ fn unwritten<T>(cx: &mut Context) -> Completion<T> {
 }
 
 pub(crate) fn date_text(cx: &mut Context, _time: f64) -> Completion<String> {
-    unwritten(cx)
-}
-
-pub(super) fn new_collection(cx: &mut Context, _is_map: bool) -> ObjectId {
-    cx.new_plain_object()
-}
-
-pub(super) fn add_to_collection(
-    cx: &mut Context,
-    _: ObjectId,
-    _: Value,
-    _: Value,
-) -> Completion<()> {
     unwritten(cx)
 }
 

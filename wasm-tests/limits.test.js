@@ -1,0 +1,143 @@
+// Budgets, and the caps that keep a guest from exhausting its host.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { closedError, deferred, guestError, limitError } from "./support/assertions.js";
+import { sandboxFor } from "./support/package.js";
+
+const MEBIBYTE = 2 ** 20;
+const FUELLED = { cpuMs: Infinity, fuel: 200_000 };
+
+test("a call's budget covers all that the call starts, and the sandbox goes on", async (t) => {
+  const globals = {
+    wait: async () => {},
+    swallow(callback) {
+      assert.throws(() => sandbox.callSync(callback, [], { limits: { fuel: Infinity } }));
+    },
+    each: (callback) => callback(),
+  };
+  const sandbox = await sandboxFor(t, { limits: FUELLED, globals, modules: { sources: { loop: "for (;;);" } } });
+  sandbox.evaluateSync("var escaped = false");
+  for (const source of [
+    "try { for (;;); } catch { escaped = true; } finally { escaped = true; }",
+    "(function again() { Promise.resolve().then(again); })()",
+    "new Promise(() => setInterval(() => { for (let i = 0; i < 20_000; i++); }))",
+    "import('loop').catch(() => (escaped = true))",
+    "(async () => { for (;;) await wait(); })()",
+    "swallow(() => { for (;;); }); escaped = true",
+    "(async function again() { await each(again); })()",
+    "({ get result() { for (;;); } })",
+    "throw { get message() { for (;;); } }",
+  ]) {
+    await assert.rejects(sandbox.evaluate(source), limitError("fuel"), source);
+    await sandbox.idle();
+    assert.equal(sandbox.evaluateSync("escaped"), false, source);
+  }
+});
+
+test("each call has a budget of its own, and may be given another", async (t) => {
+  const sandbox = await sandboxFor(t, { limits: FUELLED });
+  const count = sandbox.evaluateSync("(end) => { for (var i = 0; i < end; i++); return i; }");
+  for (let turn = 0; turn < 20; turn++) assert.equal(await count(100_000), 100_000);
+  assert.throws(() => sandbox.callSync(count, [1e7]), limitError("fuel"));
+  assert.equal(await sandbox.call(count, [1e7], { limits: { fuel: Infinity } }), 1e7);
+  await assert.rejects(sandbox.call(count, [Infinity], { limits: { fuel: Infinity, cpuMs: 10 } }), limitError("cpu"));
+});
+
+test("a host function can give a callback a smaller budget, and go on", async (t) => {
+  const attempt = (callback) =>
+    assert.throws(() => sandbox.callSync(callback, [], { limits: { fuel: 1000 } }), limitError("fuel"));
+  const sandbox = await sandboxFor(t, { globals: { attempt } });
+  assert.equal(await sandbox.evaluate("attempt(() => { for (;;); }); 'went on'"), "went on");
+});
+
+test("a limit that is reached after the call has resolved goes to onError, once", async (t) => {
+  const errors = [];
+  const sandbox = await sandboxFor(t, { limits: FUELLED, onError: (error) => errors.push(error) });
+  await sandbox.evaluate("setInterval(function spin() { for (;;); }); setTimeout(() => {}, 1e9)");
+  await sandbox.idle();
+  assert.equal(errors.length, 1);
+  limitError("fuel")(errors[0]);
+  assert.match(errors[0].guestStack, /spin/);
+});
+
+test("a termination finishes generators, fails modules, and rejects the calls that wait on them", async (t) => {
+  const gate = deferred();
+  const sources = {
+    slow: "await gate(); for (;;);",
+    user: "import 'slow';",
+    resumed: "await new Promise((resolve) => (globalThis.resume = resolve)); for (;;);",
+  };
+  const sandbox = await sandboxFor(t, { limits: FUELLED, globals: { gate: () => gate.promise }, modules: { sources } });
+  await assert.rejects(sandbox.evaluate("var g = (function* () { for (;;); })(); g.next()"), limitError("fuel"));
+  assert.deepEqual(sandbox.evaluateSync("g.next()"), { value: undefined, done: true });
+
+  const outcomes = [
+    assert.rejects(sandbox.import("slow"), limitError("fuel")),
+    assert.rejects(sandbox.import("user"), guestError("RangeError", /stopped/)),
+    assert.rejects(sandbox.import("resumed"), guestError("RangeError", /stopped/)),
+    assert.rejects(sandbox.evaluate("resume()"), limitError("fuel")),
+  ];
+  await outcomes.at(-1);
+  gate.resolve();
+  await Promise.all(outcomes);
+  for (const { status, evaluationError } of sandbox.inspectModules()) {
+    assert.equal(status, "evaluated");
+    assert.match(evaluationError, /stopped/);
+  }
+});
+
+test("running out of memory closes the sandbox", async (t) => {
+  for (const source of [
+    "const keep = []; for (;;) try { keep.push({}); } catch {}",
+    "Array(1000).fill('x'.repeat(1e6))",
+    "({ get next() { return Array.from({ length: 1e4 }, () => Object.create(null, Object.getOwnPropertyDescriptors(this))); } })",
+  ]) {
+    const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, memoryBytes: 16 * MEBIBYTE } });
+    const waiting = assert.rejects(sandbox.evaluate("new Promise(() => {})"), closedError);
+    await assert.rejects(sandbox.evaluate(source), limitError("memory"));
+    await waiting;
+    assert.throws(() => sandbox.evaluateSync("1"), closedError);
+  }
+});
+
+test("callDepth is a RangeError that the guest can catch", async (t) => {
+  const sandbox = await sandboxFor(t, { limits: { callDepth: 100 } });
+  const depth = sandbox.evaluateSync(
+    "let depth = 0; try { (function down() { depth++; down(); })(); } catch (e) { e instanceof RangeError && depth }",
+  );
+  assert.ok(depth > 90 && depth <= 100, String(depth));
+});
+
+test("timers and console output are capped", async (t) => {
+  let length = 0;
+  let last;
+  const sandbox = await sandboxFor(t, { onConsole: (entry) => (length += (last = entry).text.length) });
+  await sandbox.evaluate("const text = 'x'.repeat(4e6); for (let i = 0; i < 50; i++) console.log(text)");
+  assert.ok(length > 30 * MEBIBYTE && length <= 32 * MEBIBYTE, String(length));
+  assert.match(last.text, /dropped/);
+  await assert.rejects(sandbox.evaluate("for (;;) setTimeout(() => {}, 1e9)"), guestError("RangeError", /timers/));
+});
+
+test("holes cost the host nothing", async (t) => {
+  const sandbox = await sandboxFor(t);
+  const arrays = sandbox.evaluateSync("Array.from({ length: 1000 }, () => Object.assign([], { length: 3e7 }))");
+  assert.deepEqual([arrays.length, arrays[999].length], [1000, 3e7]);
+});
+
+test("memory stays flat over many calls and realms", async (t) => {
+  const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, memoryBytes: 16 * MEBIBYTE } });
+  const exchange = sandbox.evaluateSync("(value, callback) => { const kept = callback(value); return () => kept; }");
+  for (let turn = 0; turn < 100_000; turn++) {
+    sandbox.callSync(exchange, [{ turn, text: "x".repeat(200) }, (value) => value])[Symbol.dispose]();
+  }
+  for (let turn = 0; turn < 2000; turn++) {
+    const realm = sandbox.createRealm({ globals: { turn } });
+    assert.equal(
+      (await realm.evaluateModule("export default turn; export const f = () => [].map; setTimeout(f, 1e9)")).default,
+      turn,
+    );
+    realm.dispose();
+  }
+  assert.ok(sandbox.usage.memoryBytes < 8 * MEBIBYTE, String(sandbox.usage.memoryBytes));
+});
