@@ -848,6 +848,23 @@ impl Context {
                             finish!(Binary, out, self.heap[object].slot(cache.slot));
                         }
                     }
+                    Opcode::In => {
+                        let Binary { out, left, right } = pc.operands();
+                        let object = &self.heap[or_general!(frame.get(right).as_object())];
+                        or_general!(object.element(or_general!(as_index(frame.get(left)))));
+                        finish!(Binary, out, Value::TRUE)
+                    }
+                    Opcode::DefineElement => {
+                        let Store { object, key, value } = pc.operands();
+                        let array = or_general!(frame.get(object).as_object());
+                        let index = or_general!(as_index(frame.get(key)));
+                        // On an extensible array, defining an element and assigning to it agree.
+                        let cell = &self.heap[array];
+                        if cell.array_length().is_some() && !cell.is(ObjectFlags::NOT_EXTENSIBLE) {
+                            or_general!(self.quick_set_index(array, index, frame.get(value)));
+                            next!(Store);
+                        }
+                    }
                     Opcode::SetElement | Opcode::SetPrivate => {
                         let Store { object, key, value } = pc.operands();
                         let (object, key, value) = (
