@@ -61,6 +61,23 @@ test("a limit that is reached after the call has resolved goes to onError, once"
   assert.match(errors[0].guestStack, /spin/);
 });
 
+test("a call that waits pays for what it does next; a listener is paid for by the call that sets it off", async (t) => {
+  const gate = deferred();
+  const sandbox = await sandboxFor(t, { limits: FUELLED, globals: { gate: gate.promise } });
+  const controller = new AbortController();
+  const outcomes = [
+    assert.rejects(sandbox.evaluate("gate.then(() => { for (;;); })"), limitError("fuel")),
+    assert.rejects(sandbox.evaluate("gate.then(() => (globalThis.ran = true))", controller), { name: "AbortError" }),
+  ];
+  await sandbox.evaluate(`var emit, events = 0;
+    (async () => { for (;; events++) for (let i = await new Promise((resolve) => (emit = resolve)); i > 0; i--); })(); 0`);
+  controller.abort();
+  gate.resolve();
+  await Promise.all(outcomes);
+  for (let turn = 0; turn < 20; turn++) await sandbox.evaluate("emit(100_000)");
+  assert.deepEqual(sandbox.evaluateSync("[events, globalThis.ran]"), [20, undefined]);
+});
+
 test("a termination finishes generators, fails modules, and rejects the calls that wait on them", async (t) => {
   const gate = deferred();
   const sources = {
@@ -72,6 +89,8 @@ test("a termination finishes generators, fails modules, and rejects the calls th
   await assert.rejects(sandbox.evaluate("var g = (function* () { for (;;); })(); g.next()"), limitError("fuel"));
   assert.deepEqual(sandbox.evaluateSync("g.next()"), { value: undefined, done: true });
 
+  await sandbox.evaluate("void import('resumed').catch(() => {})");
+  await sandbox.evaluate("0");
   const outcomes = [
     assert.rejects(sandbox.import("slow"), limitError("fuel")),
     assert.rejects(sandbox.import("user"), guestError("RangeError", /stopped/)),

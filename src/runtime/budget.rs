@@ -52,6 +52,9 @@ pub(crate) struct Budget {
     ended: Cell<Option<Limit>>,
     /// Also pays for all that this one does, and ends it by ending.
     outer: Option<Rc<Budget>>,
+    /// The host sets this until it has the call's result. Meanwhile the call pays for its own promise
+    /// reactions, and they end with it. Afterwards they are listeners, and whoever sets one off pays.
+    pub is_awaited: Cell<bool>,
     /// For the host: how much the call has written to the console, and whether its end is known.
     pub output_bytes: Cell<usize>,
     pub is_end_reported: Cell<bool>,
@@ -81,6 +84,7 @@ impl Budget {
             ticks,
             ended: Cell::new(None),
             outer,
+            is_awaited: Cell::new(false),
             output_bytes: Cell::new(0),
             is_end_reported: Cell::new(false),
         })

@@ -1,8 +1,9 @@
 //! Promise objects, their abstract operations and their jobs.
 
-use super::{Completion, Context, Continuation, Intrinsic, Job, List, NativeFunction};
+use super::{Budget, Completion, Context, Continuation, Intrinsic, Job, List, NativeFunction};
 use crate::heap::{InternalSlots, ObjectId, Value, names, trace_fields};
 use crate::vm::Call;
+use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum PromiseState {
@@ -12,9 +13,10 @@ pub(crate) enum PromiseState {
 }
 
 /// Both PromiseReaction Records of one `then`.
-#[derive(Clone, Copy)]
 struct Reaction {
     run: Continuation,
+    /// Of the code that called `then`. See [`Budget::is_awaited`].
+    budget: Rc<Budget>,
     state: Value,
     /// For fulfilment and for rejection; the one that applies is the second state of `run`.
     handlers: [Value; 2],
@@ -195,7 +197,16 @@ impl Context {
     fn enqueue_reaction(&mut self, reaction: Reaction, state: PromiseState, result: Value) {
         let is_throw = state == PromiseState::Rejected;
         let state = [reaction.state, reaction.handlers[usize::from(is_throw)]];
-        self.enqueue_job(Job { is_throw, ..self.new_job(reaction.run, state, result) });
+        let budget =
+            if reaction.budget.is_awaited.get() { reaction.budget } else { self.budget().clone() };
+        self.enqueue_job(Job {
+            run: reaction.run,
+            state,
+            value: result,
+            is_throw,
+            realm: self.realm(),
+            budget,
+        });
     }
 
     fn add_reaction(&mut self, promise: ObjectId, reaction: Reaction) {
@@ -225,12 +236,23 @@ impl Context {
         let handlers = handlers
             .map(|handler| if self.is_callable(handler) { handler } else { Value::UNDEFINED });
         let state = capability.map(|capability| capability.0).into();
-        self.add_reaction(promise, Reaction { run: reaction_job, state, handlers });
+        self.add_reaction(
+            promise,
+            Reaction { run: reaction_job, budget: self.budget().clone(), state, handlers },
+        );
     }
 
     /// PerformPromiseThen with native code as both handlers: it runs as a job, with the outcome.
     pub fn when_settled(&mut self, promise: ObjectId, run: Continuation, state: [Value; 2]) {
-        self.add_reaction(promise, Reaction { run, state: state[0], handlers: [state[1]; 2] });
+        self.add_reaction(
+            promise,
+            Reaction {
+                run,
+                budget: self.budget().clone(),
+                state: state[0],
+                handlers: [state[1]; 2],
+            },
+        );
     }
 
     /// The part of Await that is not suspension: `run` gets what `value` settles to.

@@ -297,8 +297,6 @@ impl Context {
             coroutine.complete();
             if self.is_terminating() {
                 self.drop_requests(register.map(|register| frame.get(register)).into());
-                let owner = frame.header().code.map(|code| self.heap[code].script().owner.get());
-                self.note_terminated_body(owner.into(), frame.callee());
             }
         }
     }

@@ -335,6 +335,7 @@ impl Context {
         let Some(code) = frame.header().code else { return false };
         if self.is_terminating() {
             self.abandon_coroutine(frame);
+            self.note_terminated_body(self.heap[code].script().owner.get(), frame.callee());
             return false;
         }
         let bytecode = self.heap[code].compiled();

@@ -69,6 +69,7 @@ pub(super) fn open(
     let Some(realm) = realms::find(cx, realm_number) else { return };
     let outer = cx.is_clock_running().then(|| cx.budget().clone());
     let budget = Budget::within(outer, id, milliseconds, fuel);
+    budget.is_awaited.set(true);
     let calls = cx.agent_state::<Calls>();
     if is_abortable || realm_number != 0 {
         calls.cancellable.push(Cancellable {

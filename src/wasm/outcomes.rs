@@ -117,7 +117,11 @@ fn report_copy(
         return report_error(cx, id, error);
     }
     // A getter may have led the embedder to cancel the call.
-    if cx.agent_state::<Calls>().pending.remove(&id).is_some() || id == NO_CALL {
+    let call = cx.agent_state::<Calls>().pending.remove(&id);
+    if let Some(call) = call.as_ref().filter(|call| call.budget.call == id) {
+        call.budget.is_awaited.set(false);
+    }
+    if call.is_some() || id == NO_CALL {
         encoder.send(cx, event, id);
     }
     Ok(Value::UNDEFINED)
