@@ -4,20 +4,31 @@
 //! `self_hosted.d.ts`.
 
 mod array;
+mod bigint;
 mod boolean;
 mod collections;
+pub(crate) mod date;
 mod disposable_stack;
 mod error;
 mod eval;
 mod finalization_registry;
+mod float16;
 mod function;
 mod generator;
+mod global;
 mod iterator;
+pub(crate) mod json;
+mod locale;
+mod math;
+mod number;
 mod object;
 mod promise;
 mod proxy;
 mod reflect;
+pub(crate) mod regexp;
 mod self_hosting;
+mod string;
+mod suspension;
 mod symbol;
 mod weak_ref;
 
@@ -91,6 +102,9 @@ pub(crate) static GLOBALS: &[(&str, Intrinsic)] = &[
 
 /// The native functions that self-hosted code can call by name.
 pub(crate) static SELF_HOSTING_HELPERS: &[&[NativeFunction]] = &[
+    &json::HELPERS,
+    &regexp::HELPERS,
+    &string::HELPERS,
     &self_hosting::HELPERS,
     &array::HELPERS,
     &collections::HELPERS,
@@ -177,16 +191,16 @@ pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {
         Intrinsic::GeneratorPrototype => &generator::PROTOTYPE,
         Intrinsic::AsyncGeneratorPrototype => &generator::ASYNC_PROTOTYPE,
 
-        Intrinsic::String => &UNWRITTEN,
-        Intrinsic::StringPrototype => &UNWRITTEN,
-        Intrinsic::Number => &UNWRITTEN,
-        Intrinsic::NumberPrototype => &UNWRITTEN,
-        Intrinsic::BigInt => &UNWRITTEN,
-        Intrinsic::BigIntPrototype => &UNWRITTEN,
-        Intrinsic::Date => &UNWRITTEN,
-        Intrinsic::DatePrototype => &UNWRITTEN,
-        Intrinsic::RegExp => &UNWRITTEN,
-        Intrinsic::RegExpPrototype => &UNWRITTEN,
+        Intrinsic::String => &string::CONSTRUCTOR,
+        Intrinsic::StringPrototype => &string::PROTOTYPE,
+        Intrinsic::Number => &number::CONSTRUCTOR,
+        Intrinsic::NumberPrototype => &number::PROTOTYPE,
+        Intrinsic::BigInt => &bigint::CONSTRUCTOR,
+        Intrinsic::BigIntPrototype => &bigint::PROTOTYPE,
+        Intrinsic::Date => &date::CONSTRUCTOR,
+        Intrinsic::DatePrototype => &date::PROTOTYPE,
+        Intrinsic::RegExp => &regexp::CONSTRUCTOR,
+        Intrinsic::RegExpPrototype => &regexp::PROTOTYPE,
         Intrinsic::ArrayBuffer => &UNWRITTEN,
         Intrinsic::ArrayBufferPrototype => &UNWRITTEN,
         Intrinsic::SharedArrayBuffer => &UNWRITTEN,
@@ -219,21 +233,21 @@ pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {
         Intrinsic::BigInt64ArrayPrototype => &UNWRITTEN,
         Intrinsic::BigUint64Array => &UNWRITTEN,
         Intrinsic::BigUint64ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Math => &UNWRITTEN,
-        Intrinsic::JSON => &UNWRITTEN,
+        Intrinsic::Math => &math::MATH,
+        Intrinsic::JSON => &json::JSON,
         Intrinsic::Atomics => &UNWRITTEN,
-        Intrinsic::StringIteratorPrototype => &UNWRITTEN,
-        Intrinsic::RegExpStringIteratorPrototype => &UNWRITTEN,
-        Intrinsic::RegExpExec => &UNWRITTEN,
-        Intrinsic::ParseInt => &UNWRITTEN,
-        Intrinsic::ParseFloat => &UNWRITTEN,
-        Intrinsic::IsNaN => &UNWRITTEN,
-        Intrinsic::IsFinite => &UNWRITTEN,
-        Intrinsic::DecodeURI => &UNWRITTEN,
-        Intrinsic::DecodeURIComponent => &UNWRITTEN,
-        Intrinsic::EncodeURI => &UNWRITTEN,
-        Intrinsic::EncodeURIComponent => &UNWRITTEN,
-        Intrinsic::Escape => &UNWRITTEN,
-        Intrinsic::Unescape => &UNWRITTEN,
+        Intrinsic::StringIteratorPrototype => &string::ITERATOR_PROTOTYPE,
+        Intrinsic::RegExpStringIteratorPrototype => &regexp::ITERATOR_PROTOTYPE,
+        Intrinsic::RegExpExec => &regexp::EXEC,
+        Intrinsic::ParseInt => &global::PARSE_INT,
+        Intrinsic::ParseFloat => &global::PARSE_FLOAT,
+        Intrinsic::IsNaN => &global::IS_NAN,
+        Intrinsic::IsFinite => &global::IS_FINITE,
+        Intrinsic::DecodeURI => &global::uri::DECODE,
+        Intrinsic::DecodeURIComponent => &global::uri::DECODE_COMPONENT,
+        Intrinsic::EncodeURI => &global::uri::ENCODE,
+        Intrinsic::EncodeURIComponent => &global::uri::ENCODE_COMPONENT,
+        Intrinsic::Escape => &global::uri::ESCAPE,
+        Intrinsic::Unescape => &global::uri::UNESCAPE,
     }
 }

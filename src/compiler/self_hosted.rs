@@ -38,6 +38,12 @@ impl Context {
         Ok(self.new_code(&script, Some(declared.function), crate::heap::JsString::EMPTY))
     }
 
+    /// A request, to be returned at once: the self-hosted function takes over from the native one.
+    pub fn tail_call_self_hosted(&mut self, name: &str, arguments: &[Value]) -> Completion<Value> {
+        let function = self.self_hosted_value(name);
+        self.tail_call(function.into(), Value::UNDEFINED, arguments)
+    }
+
     fn self_hosted_value(&mut self, name: &str) -> Option<ObjectId> {
         let (known, key) = (self.heap[self.realm()].self_hosted, self.key(name));
         if let Some(property) = self.stored_property(known, key) {

@@ -94,7 +94,7 @@ impl Context {
         let units = source.units().to_utf16();
         let (max_depth, hash_seed) = (self.nesting_left(PARSER_LEVEL_WEIGHT), self.heap.seed.0);
         let validate_regexp = &mut |pattern: &[u16], flags: &[u16]| {
-            regexp::Flags::parse(flags)
+            regexp::Flags::parse(flags.iter().copied())
                 .and_then(|flags| regexp::validate(pattern, flags))
                 .map_err(|error| error.message().into())
         };

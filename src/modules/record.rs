@@ -178,8 +178,7 @@ impl Context {
         source: JsString,
         url: Rc<str>,
     ) -> Completion<Module> {
-        let (json, parse) = (self.intrinsic(crate::runtime::Intrinsic::JSON), self.key("parse"));
-        let parsed = self.invoke(json.into(), parse, &[source.into()]);
+        let parsed = crate::builtins::json::parse_json(self, source);
         let value = self.attempt(parsed)?.map_err(|error| {
             let message =
                 error.as_object().and_then(|error| self.peek_string(error, names::MESSAGE));

@@ -18,9 +18,9 @@ impl Flags {
     pub(crate) const UNICODE_SETS: Self = Self(1 << 6);
     pub(crate) const STICKY: Self = Self(1 << 7);
 
-    pub(crate) fn parse(text: &[u16]) -> Result<Self, Error> {
+    pub(crate) fn parse(text: impl IntoIterator<Item = u16>) -> Result<Self, Error> {
         let mut flags = Self::default();
-        for &unit in text {
+        for unit in text {
             let index = LETTERS.iter().position(|&letter| u16::from(letter) == unit);
             let flag = Self(1 << index.ok_or(Error::Syntax("unknown regular expression flag"))?);
             if flags.contains(flag) {

@@ -9,7 +9,7 @@ fn units(text: &str) -> Vec<u16> {
 }
 
 fn flags(text: &str) -> Flags {
-    Flags::parse(&units(text)).unwrap()
+    Flags::parse(units(text)).unwrap()
 }
 
 fn program(pattern: &str, letters: &str) -> Result<Program, Error> {
@@ -171,7 +171,7 @@ fn early_errors() {
         }
     }
     for letters in ["x", "gg", "uv"] {
-        assert!(Flags::parse(&units(letters)).is_err());
+        assert!(Flags::parse(units(letters)).is_err());
     }
     assert_eq!(flags("yusmigd").letters().collect::<String>(), "dgimsuy");
 }

@@ -57,5 +57,6 @@ pub(crate) use operators::Arithmetic;
 pub(crate) use ordinary::Assignment;
 pub(crate) use promise::{Capability, PromiseData, PromiseState};
 pub(crate) use realm::{Realm, RealmId};
+pub(crate) use regexp_object::{MatchBuffers, RegExpData};
 pub(crate) use string::StringBuilder;
 pub(crate) use typed_array::{Bytes, ElementType, TypedArray};

@@ -36,6 +36,7 @@ pub(crate) struct RealmRecord {
     pub global_lexicals: ObjectId,
     /// The self-hosted functions and their native helpers that have been needed, by name.
     pub self_hosted: ObjectId,
+    pub regexps: super::regexp_object::RealmRegExps,
     pub(super) intrinsics: [Option<ObjectId>; Intrinsic::ALL.len()],
     /// Made when the first module is.
     pub module_map: Option<ObjectId>,
@@ -112,6 +113,7 @@ impl Context {
             global_object: bare_object(heap, Some(object), Family::Ordinary),
             global_lexicals: bare_object(heap, None, Family::Ordinary),
             self_hosted: bare_object(heap, None, Family::Ordinary),
+            regexps: Default::default(),
             intrinsics: [None; Intrinsic::ALL.len()],
             module_map: None,
             host_defined: 0,
@@ -193,7 +195,7 @@ impl std::ops::DerefMut for Realm {
     }
 }
 
-trace_fields!(Realm: shapes, arguments_shapes, global_object, global_lexicals, self_hosted, intrinsics, module_map);
+trace_fields!(Realm: shapes, arguments_shapes, global_object, global_lexicals, self_hosted, regexps, intrinsics, module_map);
 
 impl ArenaCell for Realm {
     fn vacant() -> Self {

@@ -49,6 +49,14 @@ impl StringBuilder {
         }
     }
 
+    /// Unmetered. Writes the prefix, and this many lower-case hexadecimal digits.
+    pub fn push_hex(&mut self, prefix: &str, value: u16, digits: u32) {
+        self.push_str(prefix);
+        for place in (0..digits).rev() {
+            self.push(b"0123456789abcdef"[usize::from(value >> (place * 4) & 15)].into());
+        }
+    }
+
     /// Unmetered.
     pub fn extend(&mut self, units: Units) {
         match units {

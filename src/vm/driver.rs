@@ -5,6 +5,7 @@ use crate::bytecode::Register;
 use crate::bytecode::instructions::Resumption;
 use crate::heap::{ObjectId, Trace, Tracer, Value};
 use crate::runtime::{Completion, Context, Continuation, Job, Throw};
+use std::ops::ControlFlow;
 
 /// The host's stack that re-entering the VM takes, with the built-in that does it.
 const REENTRY_WEIGHT: u32 = 10;
@@ -38,6 +39,7 @@ enum Action {
     Construct { callee: ObjectId, new_target: ObjectId },
     Resume { coroutine: ObjectId, mode: Resumption, value: Value },
     Park,
+    Pause,
 }
 
 pub(super) struct Request {
@@ -53,7 +55,7 @@ impl Trace for Request {
             Action::Call { callee, this } => (callee, this).trace(tracer),
             Action::Construct { callee, new_target } => (callee, new_target).trace(tracer),
             Action::Resume { coroutine, value, .. } => (coroutine, value).trace(tracer),
-            Action::Park => {}
+            Action::Park | Action::Pause => {}
         }
     }
 }
@@ -170,6 +172,12 @@ impl Context {
         self.request(Action::Park, &[], Some((then, state)))
     }
 
+    /// A request, to be returned at once when the slice is over: `then` runs in the next slice, or
+    /// straight away where the job cannot stop.
+    pub fn pause_then(&mut self, then: Continuation, state: [Value; 2]) -> Completion<Value> {
+        self.request(Action::Pause, &[], Some((then, state)))
+    }
+
     pub(super) fn request_resumption(
         &mut self,
         coroutine: ObjectId,
@@ -257,8 +265,10 @@ impl Context {
                 }
                 Step::Return(Value::REQUEST) => {
                     self.roots.truncate(height);
-                    let Some(next) = self.carry_out_request(can_pause) else { return Stop::Parked };
-                    step = next;
+                    step = match self.carry_out_request(can_pause) {
+                        ControlFlow::Continue(next) => next,
+                        ControlFlow::Break(stop) => return stop,
+                    };
                     continue;
                 }
                 Step::Throw if self.enter_handler() => {
@@ -295,9 +305,8 @@ impl Context {
         run(self, state, outcome).into()
     }
 
-    /// `None` if the job parks.
-    fn carry_out_request(&mut self, can_pause: bool) -> Option<Step> {
-        let Request { action, then } = self.vm.request.take()?;
+    fn carry_out_request(&mut self, can_pause: bool) -> ControlFlow<Stop, Step> {
+        let Some(Request { action, then }) = self.vm.request.take() else { unreachable!() };
         let realm = self.realm();
         let link = match then {
             Some(continuation) => {
@@ -307,13 +316,15 @@ impl Context {
             None => self.vm.pop_frame(),
         };
         let (callee_and_this, new_target) = match action {
-            Action::Park if can_pause => return None,
+            Action::Park if can_pause => return ControlFlow::Break(Stop::Parked),
+            Action::Pause if can_pause => return ControlFlow::Break(Stop::Paused),
+            Action::Pause => return ControlFlow::Continue(Step::Wake),
             Action::Park => {
                 let refusal = self.type_error("Cannot block inside a callback from native code");
-                return Some(self.run_continuation(Err(refusal)));
+                return ControlFlow::Continue(self.run_continuation(Err(refusal)));
             }
             Action::Resume { coroutine, mode, value } => {
-                return Some(self.resume(link, coroutine, mode, value));
+                return ControlFlow::Continue(self.resume(link, coroutine, mode, value));
             }
             Action::Call { callee, this } => ([callee, this], None),
             Action::Construct { callee, new_target } => {
@@ -326,7 +337,7 @@ impl Context {
         arguments.clear();
         arguments.shrink_to(256);
         self.vm.request_arguments = arguments;
-        Some(self.enter(new_target))
+        ControlFlow::Continue(self.enter(new_target))
     }
 
     /// Moves the running frame to the handler for what has been thrown, if it has one.
