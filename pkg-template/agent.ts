@@ -53,6 +53,7 @@ export class Agent implements Listener, Owner {
   readonly #waiters = new Map<number, Waiter>();
   readonly #hostPromises = new Set<number>();
   readonly #loads = new Map<number, AbortController>();
+  #isInHostFunction = false;
   #realmCount = 0;
   #lastCallId = NO_CALL;
   #cancellation: unknown;
@@ -146,7 +147,7 @@ export class Agent implements Listener, Owner {
 
   /** Copies a call's operands as they are now, and gives it a budget. */
   #open({ realm, write }: Request, options: CallOptions | undefined, waiter: Waiter): [number, Message] {
-    const limits = resolveLimits(options?.limits, this.#connection.isInside ? NO_LIMITS : this.#limits);
+    const limits = resolveLimits(options?.limits, this.#isInHostFunction ? NO_LIMITS : this.#limits);
     const signal = options?.signal;
     const message = new Message(this.#crossings, realm);
     this.#requireOpen(realm);
@@ -155,13 +156,8 @@ export class Agent implements Listener, Owner {
     this.#requireOpen(realm);
     signal?.throwIfAborted();
     const id = (this.#lastCallId = (this.#lastCallId % LAST_CALL_ID) + 2);
-    this.#connection.command(
-      signal ? Command.OpenAbortableCall : Command.OpenCall,
-      id,
-      realm.id,
-      limits.cpuMs,
-      limits.fuel,
-    );
+    const origin = realm.id * 4 + (signal ? 2 : 0) + Number(this.#isInHostFunction);
+    this.#connection.command(Command.OpenCall, id, origin, limits.cpuMs, limits.fuel);
     this.#waiters.set(id, waiter);
     if (signal) this.#signals.watch(id, signal);
     return [id, message];
@@ -284,6 +280,13 @@ export class Agent implements Listener, Owner {
     );
   }
 
+  #withdrawLoad(id: number): void {
+    const load = this.#loads.get(id);
+    this.#loads.delete(id);
+    // The embedder's `fetch` may be listening, and the engine is in the middle of ending a call.
+    queueMicrotask(() => load?.abort());
+  }
+
   #takeWaiter(id: number): Waiter | undefined {
     if (id === NO_CALL)
       return { resolve() {}, reject: (error) => notify(this.#onError, error as GuestError | LimitError) };
@@ -302,7 +305,15 @@ export class Agent implements Listener, Owner {
   }
 
   handle(event: Event, id: number, bytes: Uint8Array): Message | void {
-    const message = new Decoder(bytes, this.#crossings);
+    const wasInHostFunction = this.#isInHostFunction;
+    // A call that `onError` makes is a new one: the budget that failed may have nothing left.
+    this.#isInHostFunction = event === Event.CallHost || event === Event.Console;
+    const answer = this.#dispatch(event, id, new Decoder(bytes, this.#crossings));
+    this.#isInHostFunction = wasInHostFunction;
+    return answer;
+  }
+
+  #dispatch(event: Event, id: number, message: Decoder): Message | void {
     switch (event) {
       case Event.Returned: {
         const value = message.value("result");
@@ -328,8 +339,7 @@ export class Agent implements Listener, Owner {
       case Event.Load:
         return this.#load(id, message.string(), message.value() === true);
       case Event.LoadWithdrawn:
-        this.#loads.get(id)?.abort();
-        return void this.#loads.delete(id);
+        return this.#withdrawLoad(id);
       case Event.PromiseDropped:
         return void this.#hostPromises.delete(id);
       case Event.FunctionsCollected:

@@ -32,6 +32,7 @@ A limit of Infinity is no limit. The exit status is 1 if the program fails, and 
 const LIMIT_FLAGS = { cpu: "--cpu-ms", fuel: "--fuel", memory: "--memory-mib" };
 /** What stack traces call the text of -e. */
 const EVAL_NAME = "[eval]";
+const LAUNCHER_NAME = "[command]";
 const SHOWN_COLUMNS = 160;
 
 class UsageError extends Error {}
@@ -104,7 +105,9 @@ function readSource(url: string, folder: URL): string | undefined {
 function describeFailure(error: unknown, sourceOf: (url: string) => string | undefined): string {
   if (!(error instanceof GuestError || error instanceof LimitError)) return String(error);
   const message =
-    error instanceof LimitError ? error.message.replace(/limits\.\w+/, LIMIT_FLAGS[error.limit]) : error.message;
+    error instanceof LimitError
+      ? error.message.replace(/limits\.\w+/, LIMIT_FLAGS[error.limit])
+      : error.message.replace(` (imported by ${LAUNCHER_NAME})`, "");
   return `${sourceExcerpt(error.guestStack, sourceOf)}${error.name}: ${message}\n${error.guestStack}`.trimEnd();
 }
 
@@ -132,8 +135,9 @@ async function main(): Promise<void> {
   const sourceOf = (url: string): string | undefined => (url === EVAL_NAME ? flags.eval : readSource(url, folder));
 
   let isFinished = false;
-  const run = entry ? sandbox.import(entry.href) : sandbox.evaluateModule(flags.eval ?? "", { url: EVAL_NAME });
-  void run.then(() => (isFinished = true), fail);
+  // Importing the file from here would copy its exports out, and run their getters.
+  const source = flags.eval ?? `import ${JSON.stringify(entry)};`;
+  void sandbox.evaluateModule(source, { url: entry ? LAUNCHER_NAME : EVAL_NAME }).then(() => (isFinished = true), fail);
   await sandbox.idle();
   await new Promise(setImmediate);
   if (!isFinished) fail("The module did not finish: a top-level await is waiting for a promise that can never settle.");

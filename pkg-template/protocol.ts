@@ -5,9 +5,8 @@ export const enum Command {
   CreateRealm,
   DisposeRealm,
   InspectModules,
-  /** Realm, milliseconds, fuel. */
+  /** The realm times 4, plus 2 if it has a signal, plus 1 if it comes from a host function; milliseconds; fuel. */
   OpenCall,
-  OpenAbortableCall,
   /** Action, message. */
   StartCall,
   RunCall,

@@ -53,10 +53,13 @@ test("a host function can give a callback a smaller budget, and go on", async (t
 
 test("a limit that is reached after the call has resolved goes to onError, once", async (t) => {
   const errors = [];
-  const sandbox = await sandboxFor(t, { limits: FUELLED, onError: (error) => errors.push(error) });
+  const sandbox = await sandboxFor(t, {
+    limits: FUELLED,
+    onError: (error) => errors.push(error, sandbox.evaluateSync("6 * 7")),
+  });
   await sandbox.evaluate("setInterval(function spin() { for (;;); }); setTimeout(() => {}, 1e9)");
   await sandbox.idle();
-  assert.equal(errors.length, 1);
+  assert.deepEqual(errors.slice(1), [42]);
   limitError("fuel")(errors[0]);
   assert.match(errors[0].guestStack, /spin/);
 });
@@ -136,6 +139,13 @@ test("timers and console output are capped", async (t) => {
   assert.ok(length > 30 * MEBIBYTE && length <= 32 * MEBIBYTE, String(length));
   assert.match(last.text, /dropped/);
   await assert.rejects(sandbox.evaluate("for (;;) setTimeout(() => {}, 1e9)"), guestError("RangeError", /timers/));
+});
+
+test("rejections that have been caught are not kept", async (t) => {
+  const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, memoryBytes: 8 * MEBIBYTE } });
+  const source =
+    "let caught = 0; while (caught < 2e5) try { await Promise.reject(); } catch { caught++; } export { caught }";
+  assert.deepEqual(await sandbox.evaluateModule(source), { caught: 2e5 });
 });
 
 test("holes cost the host nothing", async (t) => {

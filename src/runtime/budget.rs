@@ -203,10 +203,6 @@ impl Context {
         previous
     }
 
-    pub fn is_clock_running(&self) -> bool {
-        self.meter.clock.is_some()
-    }
-
     /// Starts or stops charging time, and says whether it was being charged.
     pub fn set_clock_running(&mut self, running: bool) -> bool {
         let was_running = self.meter.clock.is_some();

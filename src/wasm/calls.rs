@@ -58,16 +58,12 @@ pub(super) fn number_of(value: Value) -> u32 {
     value.as_number().unwrap_or(0.0) as u32
 }
 
-/// A call that is opened while guest code runs has come from a host function, and spends that code's budget too.
-pub(super) fn open(
-    cx: &mut Context,
-    id: u32,
-    realm_number: u32,
-    [milliseconds, fuel]: [f64; 2],
-    is_abortable: bool,
-) {
+/// `origin` is the realm's number, then a bit for a call that has a signal, then a bit for one that
+/// comes from a host function and so spends the running code's budget too.
+pub(super) fn open(cx: &mut Context, id: u32, origin: u64, [milliseconds, fuel]: [f64; 2]) {
+    let (realm_number, is_abortable) = ((origin >> 2) as u32, origin & 2 != 0);
     let Some(realm) = realms::find(cx, realm_number) else { return };
-    let outer = cx.is_clock_running().then(|| cx.budget().clone());
+    let outer = (origin & 1 != 0).then(|| cx.budget().clone());
     let budget = Budget::within(outer, id, milliseconds, fuel);
     budget.is_awaited.set(true);
     let calls = cx.agent_state::<Calls>();

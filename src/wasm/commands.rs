@@ -17,15 +17,7 @@ pub(super) fn carry_out(
         Command::CreateRealm => realms::create(cx, id),
         Command::DisposeRealm => realms::dispose(cx, id),
         Command::InspectModules => loads::inspect(cx, id),
-        Command::OpenCall | Command::OpenAbortableCall => {
-            calls::open(
-                cx,
-                id,
-                first as u32,
-                [second, third],
-                command == Command::OpenAbortableCall,
-            );
-        }
+        Command::OpenCall => calls::open(cx, id, first as u64, [second, third]),
         Command::StartCall => calls::start(cx, id, Action::from_number(first as u8), second),
         Command::RunCall => calls::run(cx, id, Action::from_number(first as u8), second),
         Command::AbortCall => calls::abort(cx, id),

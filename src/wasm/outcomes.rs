@@ -42,7 +42,18 @@ pub(super) fn await_promise(cx: &mut Context, id: u32, promise: ObjectId, is_imp
 
 pub(super) fn note_rejection(cx: &mut Context, promise: ObjectId) {
     let job = cx.new_job(report_rejection, [promise.into(), Value::UNDEFINED], Value::UNDEFINED);
-    cx.agent_state::<Reports>().rejections.push(job);
+    let mut rejections = std::mem::take(&mut cx.agent_state::<Reports>().rejections);
+    // A program that awaits in a loop never empties the queue, and must not pile up what it has caught.
+    if rejections.len() == rejections.capacity() {
+        rejections.retain(|job| is_unhandled(cx, job.state[0]));
+        rejections.reserve(rejections.len());
+    }
+    rejections.push(job);
+    cx.agent_state::<Reports>().rejections = rejections;
+}
+
+fn is_unhandled(cx: &Context, promise: Value) -> bool {
+    cx.slots::<PromiseData>(promise).is_some_and(|data| !data.is_handled)
 }
 
 fn report_rejection(

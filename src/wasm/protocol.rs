@@ -18,7 +18,7 @@ macro_rules! numbered {
 numbered! {
     enum Command {
         CreateRealm DisposeRealm InspectModules
-        OpenCall OpenAbortableCall StartCall RunCall AbortCall
+        OpenCall StartCall RunCall AbortCall
         RunJobs FinishPausedJob FireTimer SettlePromise AnswerLoad ReleaseFunction
         MemoryUsed FuelUsed TimeUsed
     }

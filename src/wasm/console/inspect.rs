@@ -98,7 +98,11 @@ impl Inspector {
     fn value(&mut self, cx: &mut Context, value: Value) -> Completion<String> {
         cx.charge(8)?;
         Ok(match value.variant() {
-            Variant::String(string) => quote(cx, string)?,
+            Variant::String(string) => {
+                let text = quote(cx, string)?;
+                self.entries_left = self.entries_left.saturating_sub(text.len() / LINE_WIDTH);
+                text
+            }
             Variant::Number(number) if number == 0.0 && number.is_sign_negative() => "-0".into(),
             Variant::BigInt(bigint) => {
                 let digits = cx.bigint_to_string(bigint, 10)?;

@@ -280,12 +280,12 @@ impl Encoder {
     }
 
     fn function(&mut self, cx: &mut Context, loan: Loan) -> Completion<()> {
+        cx.append(self.kept, loan.function.into())?;
         if let Some(id) = functions::host_function_id(cx, loan.function) {
             self.writer.tag(Tag::HostFunction);
             self.writer.count(id);
             return Ok(());
         }
-        cx.append(self.kept, loan.function.into())?;
         cx.charge(8)?;
         let id =
             *self.loan_ids.entry(loan.identity()).or_insert_with(|| functions::loan_id(cx, loan));
