@@ -4,9 +4,12 @@
 //! `self_hosted.d.ts`.
 
 mod array;
+pub(crate) mod array_buffer;
+pub(crate) mod atomics;
 mod bigint;
 mod boolean;
 mod collections;
+pub(crate) mod data_view;
 pub(crate) mod date;
 mod disposable_stack;
 mod error;
@@ -30,11 +33,13 @@ mod self_hosting;
 mod string;
 mod suspension;
 mod symbol;
+pub(crate) mod typed_array;
 mod weak_ref;
 
 pub(crate) use collections::CollectionKind;
 
-use crate::runtime::{Blueprint, Intrinsic, NativeFunction};
+use crate::runtime::{Blueprint, ElementType, Intrinsic, NativeFunction};
+use typed_array::class;
 
 /// The global object's properties that are intrinsics. Each is built when it is first looked at.
 pub(crate) static GLOBALS: &[(&str, Intrinsic)] = &[
@@ -102,6 +107,7 @@ pub(crate) static GLOBALS: &[(&str, Intrinsic)] = &[
 
 /// The native functions that self-hosted code can call by name.
 pub(crate) static SELF_HOSTING_HELPERS: &[&[NativeFunction]] = &[
+    &typed_array::HELPERS,
     &json::HELPERS,
     &regexp::HELPERS,
     &string::HELPERS,
@@ -112,8 +118,6 @@ pub(crate) static SELF_HOSTING_HELPERS: &[&[NativeFunction]] = &[
     &iterator::HELPERS,
     &promise::HELPERS,
 ];
-
-static UNWRITTEN: Blueprint = Blueprint::object(&[]);
 
 pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {
     match intrinsic {
@@ -201,41 +205,43 @@ pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {
         Intrinsic::DatePrototype => &date::PROTOTYPE,
         Intrinsic::RegExp => &regexp::CONSTRUCTOR,
         Intrinsic::RegExpPrototype => &regexp::PROTOTYPE,
-        Intrinsic::ArrayBuffer => &UNWRITTEN,
-        Intrinsic::ArrayBufferPrototype => &UNWRITTEN,
-        Intrinsic::SharedArrayBuffer => &UNWRITTEN,
-        Intrinsic::SharedArrayBufferPrototype => &UNWRITTEN,
-        Intrinsic::DataView => &UNWRITTEN,
-        Intrinsic::DataViewPrototype => &UNWRITTEN,
-        Intrinsic::TypedArray => &UNWRITTEN,
-        Intrinsic::TypedArrayPrototype => &UNWRITTEN,
-        Intrinsic::Int8Array => &UNWRITTEN,
-        Intrinsic::Int8ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Uint8Array => &UNWRITTEN,
-        Intrinsic::Uint8ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Uint8ClampedArray => &UNWRITTEN,
-        Intrinsic::Uint8ClampedArrayPrototype => &UNWRITTEN,
-        Intrinsic::Int16Array => &UNWRITTEN,
-        Intrinsic::Int16ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Uint16Array => &UNWRITTEN,
-        Intrinsic::Uint16ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Int32Array => &UNWRITTEN,
-        Intrinsic::Int32ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Uint32Array => &UNWRITTEN,
-        Intrinsic::Uint32ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Float16Array => &UNWRITTEN,
-        Intrinsic::Float16ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Float32Array => &UNWRITTEN,
-        Intrinsic::Float32ArrayPrototype => &UNWRITTEN,
-        Intrinsic::Float64Array => &UNWRITTEN,
-        Intrinsic::Float64ArrayPrototype => &UNWRITTEN,
-        Intrinsic::BigInt64Array => &UNWRITTEN,
-        Intrinsic::BigInt64ArrayPrototype => &UNWRITTEN,
-        Intrinsic::BigUint64Array => &UNWRITTEN,
-        Intrinsic::BigUint64ArrayPrototype => &UNWRITTEN,
+        Intrinsic::ArrayBuffer => &array_buffer::CONSTRUCTOR,
+        Intrinsic::ArrayBufferPrototype => &array_buffer::PROTOTYPE,
+        Intrinsic::SharedArrayBuffer => &array_buffer::SHARED_CONSTRUCTOR,
+        Intrinsic::SharedArrayBufferPrototype => &array_buffer::SHARED_PROTOTYPE,
+        Intrinsic::DataView => &data_view::CONSTRUCTOR,
+        Intrinsic::DataViewPrototype => &data_view::PROTOTYPE,
+        Intrinsic::TypedArray => &typed_array::CONSTRUCTOR,
+        Intrinsic::TypedArrayPrototype => &typed_array::PROTOTYPE,
+        Intrinsic::Int8Array => &class(ElementType::Int8).constructor_blueprint,
+        Intrinsic::Int8ArrayPrototype => &class(ElementType::Int8).prototype_blueprint,
+        Intrinsic::Uint8Array => &class(ElementType::Uint8).constructor_blueprint,
+        Intrinsic::Uint8ArrayPrototype => &class(ElementType::Uint8).prototype_blueprint,
+        Intrinsic::Uint8ClampedArray => &class(ElementType::Uint8Clamped).constructor_blueprint,
+        Intrinsic::Uint8ClampedArrayPrototype => {
+            &class(ElementType::Uint8Clamped).prototype_blueprint
+        }
+        Intrinsic::Int16Array => &class(ElementType::Int16).constructor_blueprint,
+        Intrinsic::Int16ArrayPrototype => &class(ElementType::Int16).prototype_blueprint,
+        Intrinsic::Uint16Array => &class(ElementType::Uint16).constructor_blueprint,
+        Intrinsic::Uint16ArrayPrototype => &class(ElementType::Uint16).prototype_blueprint,
+        Intrinsic::Int32Array => &class(ElementType::Int32).constructor_blueprint,
+        Intrinsic::Int32ArrayPrototype => &class(ElementType::Int32).prototype_blueprint,
+        Intrinsic::Uint32Array => &class(ElementType::Uint32).constructor_blueprint,
+        Intrinsic::Uint32ArrayPrototype => &class(ElementType::Uint32).prototype_blueprint,
+        Intrinsic::Float16Array => &class(ElementType::Float16).constructor_blueprint,
+        Intrinsic::Float16ArrayPrototype => &class(ElementType::Float16).prototype_blueprint,
+        Intrinsic::Float32Array => &class(ElementType::Float32).constructor_blueprint,
+        Intrinsic::Float32ArrayPrototype => &class(ElementType::Float32).prototype_blueprint,
+        Intrinsic::Float64Array => &class(ElementType::Float64).constructor_blueprint,
+        Intrinsic::Float64ArrayPrototype => &class(ElementType::Float64).prototype_blueprint,
+        Intrinsic::BigInt64Array => &class(ElementType::BigInt64).constructor_blueprint,
+        Intrinsic::BigInt64ArrayPrototype => &class(ElementType::BigInt64).prototype_blueprint,
+        Intrinsic::BigUint64Array => &class(ElementType::BigUint64).constructor_blueprint,
+        Intrinsic::BigUint64ArrayPrototype => &class(ElementType::BigUint64).prototype_blueprint,
         Intrinsic::Math => &math::MATH,
         Intrinsic::JSON => &json::JSON,
-        Intrinsic::Atomics => &UNWRITTEN,
+        Intrinsic::Atomics => &atomics::ATOMICS,
         Intrinsic::StringIteratorPrototype => &string::ITERATOR_PROTOTYPE,
         Intrinsic::RegExpStringIteratorPrototype => &regexp::ITERATOR_PROTOTYPE,
         Intrinsic::RegExpExec => &regexp::EXEC,

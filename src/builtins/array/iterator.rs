@@ -1,6 +1,7 @@
 //! Array Iterator objects, which typed arrays use too.
 
 use crate::builtins::object::Part;
+use crate::builtins::typed_array::View;
 use crate::heap::{InternalSlots, ObjectData, ObjectId, Trace, Value, trace_fields};
 use crate::runtime::{Blueprint, Body, Completion, Context, Intrinsic, Member, NativeFunction};
 
@@ -39,7 +40,7 @@ fn next(cx: &mut Context, this: Value) -> Completion<Option<Value>> {
     let Some(object) = cx.root(object) else { return Ok(None) };
     let length = match &cx.heap[object].data {
         ObjectData::TypedArray(array) => match array.length() {
-            0 => checked_length(cx, object)?,
+            0 => View::validate(cx, object.into())?.length as u64,
             length => length as u64,
         },
         _ => cx.length_of_array_like(object)?,
@@ -52,15 +53,4 @@ fn next(cx: &mut Context, this: Value) -> Completion<Option<Value>> {
     iterator.index = index + 1;
     let element = if part == Part::Key { Value::UNDEFINED } else { cx.get_index(object, index)? };
     Ok(Some(part.of(cx, index.into(), element)))
-}
-
-/// Tells an empty typed array from one that is out of bounds.
-fn checked_length(cx: &mut Context, object: ObjectId) -> Completion<u64> {
-    if let ObjectData::TypedArray(array) = &cx.heap[object].data {
-        let bytes = array.bytes.borrow();
-        if bytes.get(array.byte_range(bytes.len())).is_some() {
-            return Ok(0);
-        }
-    }
-    Err(cx.type_error("The typed array is detached or out of bounds"))
 }

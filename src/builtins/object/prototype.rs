@@ -1,9 +1,10 @@
 //! `Object.prototype`, with the accessor methods that the web still needs.
 
 use super::{is_enumerable_own, prototype_value, set_prototype_or_throw};
+use crate::builtins::date::DateValue;
 use crate::heap::{ObjectFlags, ObjectId, Value, Variant, names};
 use crate::runtime::{
-    Base, Blueprint, Completion, Context, Descriptor, ErrorData, Intrinsic, Member,
+    Base, Blueprint, Completion, Context, Descriptor, ErrorData, Intrinsic, Member, RegExpData,
 };
 use crate::vm::Call;
 
@@ -77,6 +78,8 @@ fn builtin_tag(cx: &mut Context, object: ObjectId) -> Completion<&'static str> {
         _ if cx.heap[object].is(ObjectFlags::ARGUMENTS) => "[object Arguments]",
         _ if cx.is_callable(object.into()) => "[object Function]",
         _ if cx.slots::<ErrorData>(object).is_some() => "[object Error]",
+        _ if cx.slots::<DateValue>(object).is_some() => "[object Date]",
+        _ if cx.slots::<RegExpData>(object).is_some() => "[object RegExp]",
         _ => "[object Object]",
     })
 }
