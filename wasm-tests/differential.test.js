@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { runInThisContext } from "node:vm";
+import { generateArrayScript, generateCollectionScript } from "./generators/collections.js";
 import { generateNumberScript } from "./generators/number.js";
 import { generateProgram } from "./generators/program.js";
 import { generateRegExpScript } from "./generators/regexp.js";
@@ -13,6 +14,8 @@ for (const [title, generate, count] of [
   ["programs that mix scopes, closures, try, labels, generators and await", generateProgram, 400],
   ["regular expressions", generateRegExpScript, 2000],
   ["printing and parsing numbers", generateNumberScript, 2000],
+  ["runs of array methods", generateArrayScript, 200],
+  ["maps and sets that change under their iterators", generateCollectionScript, 200],
 ]) {
   test(title, async (t) => {
     const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, fuel: 1e9 } });

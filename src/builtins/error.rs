@@ -104,7 +104,7 @@ fn finish(
     for &(key, value) in properties {
         cx.heap.add_property(error, key, value, Attributes::HIDDEN);
     }
-    cx.install_stack(error, "", call.new_target);
+    cx.install_stack(error, "", call.new_target.filter(|&new_target| !cx.is_proxy(new_target)));
     error.into()
 }
 

@@ -42,6 +42,7 @@ impl Context {
             }
             Body::SelfHosted(name) => {
                 let code = self.load_self_hosted(name)?;
+                self.heap[code].name = self.new_string(function.name);
                 self.heap[callee].data = ObjectData::Closure { code, environment: None };
                 self.enter_closure(code, None, new_target)?
             }

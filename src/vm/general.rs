@@ -267,6 +267,10 @@ impl Context {
         let value = frame.get(register);
         match opcode {
             Opcode::Return => return Ok(Step::Return(value)),
+            // A built-in that throws again what it has caught is not where that came from.
+            Opcode::Throw if self.heap[code].script().is_self_hosted => {
+                return Err(self.throw(value));
+            }
             Opcode::Throw => {
                 let site = self.heap[code].compiled().site_before(frame.header().resume);
                 self.vm.last_throw_site = site.map(|site| (code, site.position));

@@ -85,16 +85,18 @@ impl Context {
         self.slots::<Collection>(collection).map_or(0, |collection| collection.table.size())
     }
 
-    /// The first `limit` keys of a set; for a map, each key and then its value.
+    /// The first `limit` keys of a set; for a map, each key and then its value. Weak collections list nothing.
     pub fn collection_items(&mut self, collection: Value, limit: usize) -> Completion<List> {
         let (list, mut cursor) = (self.new_list(), table::Cursor::default());
-        let has_values = self.collection_kind(collection).is_some_and(CollectionKind::has_values);
+        let Some(kind) = self.collection_kind(collection).filter(|kind| !kind.is_weak()) else {
+            return Ok(list);
+        };
         self.metered(0..limit).any(|cx, _| {
             let Some(entry) = iterator::advance(cx, collection, &mut cursor)? else {
                 return Ok(true);
             };
             cx.append(list, entry.key)?;
-            if has_values {
+            if kind.has_values() {
                 cx.append(list, entry.value)?;
             }
             Ok(false)
