@@ -98,7 +98,7 @@ function optimize(input: string, result: string, { quick, names }: PackageOption
   return cached(step, () => {
     if (quick) return copyFileSync(input, result);
     const features = ["bulk-memory", "simd", "sign-ext", "nontrapping-float-to-int", "reference-types", "multivalue"];
-    const flags = ["-O3", "--strip-producers", names ? "-g" : "--strip-debug"];
+    const flags = ["--one-caller-inline-max-function-size=40", "-O3", "--strip-producers", names ? "-g" : "--strip-debug"];
     run(npmTool("wasm-opt"), [...flags, ...features.map((name) => `--enable-${name}`), input, "-o", result]);
   });
 }

@@ -74,13 +74,14 @@ pub(crate) enum Fault {
 }
 
 instruction_set! {
+    // The first opcode has a fast path, so that the hot loop's jump table starts at zero.
+    Constant { out: Register, value: Value } for LoadConstant;
+
     Bare {} for
         /// First in a sloppy function that uses `this`; calls with an object skip it.
         CoerceThis,
         /// First in a class constructor; `new` skips it.
         RequireNew;
-
-    Constant { out: Register, value: Value } for LoadConstant;
 
     Single { register: Register } for
         Return,

@@ -27,7 +27,7 @@ pub(crate) use shape::{
 pub(crate) use storage::Elements;
 pub(crate) use string::{JsString, MAX_STRING_LENGTH, Symbol, SymbolKind};
 pub(crate) use text::{Text, Units};
-pub(crate) use value::{Value, Variant};
+pub(crate) use value::{Parts, Value, Variant};
 
 use crate::bytecode::Code;
 use crate::runtime::Realm;

@@ -177,7 +177,7 @@ impl Object {
     /// The element, unless it is a hole or past the end.
     #[inline(always)]
     pub fn element(&self, index: u32) -> Option<Value> {
-        self.elements.get(index as usize).copied().filter(|value| !value.is_empty())
+        self.elements.get(index as usize).copied().filter(|&value| value != Value::EMPTY)
     }
 
     #[inline(always)]

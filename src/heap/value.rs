@@ -35,6 +35,143 @@ pub(crate) enum Variant {
     Object(ObjectId),
 }
 
+/// A value's tag and payload, loaded apart. The hot loop tests these, because a test of a whole
+/// value compiles to 64-bit masks and constants, which cost it registers.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Parts {
+    payload: u32,
+    tag: u32,
+}
+
+const _: () = assert!(cfg!(target_endian = "little"));
+
+impl Parts {
+    #[inline(always)]
+    const fn tag(self) -> u32 {
+        self.tag
+    }
+
+    #[inline(always)]
+    pub const fn payload(self) -> u32 {
+        self.payload
+    }
+}
+
+/// What a [`Value`] and its [`Parts`] can both be asked.
+macro_rules! inspection {
+    ($($type:ty),*) => {$(
+        impl $type {
+            #[inline(always)]
+            pub const fn is_int(self) -> bool {
+                self.tag() == INT
+            }
+
+            #[inline(always)]
+            pub const fn is_double(self) -> bool {
+                self.tag() < INT
+            }
+
+            #[inline(always)]
+            pub const fn is_number(self) -> bool {
+                self.tag() <= INT
+            }
+
+            #[inline(always)]
+            pub const fn is_undefined(self) -> bool {
+                self.tag() == UNDEFINED
+            }
+
+            #[inline(always)]
+            pub const fn is_null(self) -> bool {
+                self.tag() == NULL
+            }
+
+            #[inline(always)]
+            pub const fn is_nullish(self) -> bool {
+                self.tag() >= NULL
+            }
+
+            #[inline(always)]
+            pub const fn is_empty(self) -> bool {
+                self.tag() == EMPTY
+            }
+
+            #[inline(always)]
+            pub const fn is_object(self) -> bool {
+                self.tag() == OBJECT
+            }
+
+            #[inline(always)]
+            pub const fn is_string(self) -> bool {
+                self.tag() == STRING
+            }
+
+            #[inline(always)]
+            pub const fn is_bigint(self) -> bool {
+                self.tag() == BIGINT
+            }
+
+            /// Whether the value names a cell that the collector must keep.
+            #[inline(always)]
+            pub const fn is_cell(self) -> bool {
+                self.tag().wrapping_sub(OBJECT) <= ENVIRONMENT - OBJECT
+            }
+
+            /// Only for a number stored as an int32; an integer may also be stored as a double.
+            #[inline(always)]
+            pub const fn as_int(self) -> Option<i32> {
+                if self.is_int() { Some(self.payload() as i32) } else { None }
+            }
+
+            #[inline(always)]
+            pub const fn as_boolean(self) -> Option<bool> {
+                if self.tag() == BOOLEAN { Some(self.payload() != 0) } else { None }
+            }
+
+            #[inline(always)]
+            pub fn as_object(self) -> Option<ObjectId> {
+                self.is_object().then(|| ObjectId::from_bits(self.payload()))
+            }
+
+            #[inline(always)]
+            pub fn as_string(self) -> Option<JsString> {
+                self.is_string().then(|| JsString::from_bits(self.payload()))
+            }
+
+            #[inline(always)]
+            pub fn as_symbol(self) -> Option<Symbol> {
+                (self.tag() == SYMBOL).then(|| Symbol::from_bits(self.payload()))
+            }
+
+            #[inline(always)]
+            pub fn as_bigint(self) -> Option<BigIntId> {
+                self.is_bigint().then(|| BigIntId::from_bits(self.payload()))
+            }
+
+            #[inline(always)]
+            pub fn as_environment(self) -> Option<EnvironmentId> {
+                (self.tag() == ENVIRONMENT).then(|| EnvironmentId::from_bits(self.payload()))
+            }
+
+            /// For a register that the compiler keeps an environment in.
+            #[inline(always)]
+            pub fn known_environment(self) -> EnvironmentId {
+                debug_assert_eq!(self.tag(), ENVIRONMENT);
+                EnvironmentId::from_bits(self.payload())
+            }
+
+            /// For values that are not doubles: whether they are of one type.
+            #[inline(always)]
+            pub const fn has_tag_of(self, other: Self) -> bool {
+                self.tag() == other.tag()
+            }
+        }
+    )*};
+}
+
+inspection!(Value, Parts);
+
 impl Value {
     pub const UNDEFINED: Value = Value::tagged(UNDEFINED, 0);
     pub const NULL: Value = Value::tagged(NULL, 0);
@@ -59,6 +196,11 @@ impl Value {
     #[inline(always)]
     const fn payload(self) -> u32 {
         self.0 as u32
+    }
+
+    #[inline(always)]
+    pub const fn parts(self) -> Parts {
+        Parts { payload: self.payload(), tag: self.tag() }
     }
 
     #[inline(always)]
@@ -91,68 +233,6 @@ impl Value {
     }
 
     #[inline(always)]
-    pub const fn is_int(self) -> bool {
-        self.tag() == INT
-    }
-
-    #[inline(always)]
-    pub const fn is_double(self) -> bool {
-        self.tag() < INT
-    }
-
-    #[inline(always)]
-    pub const fn is_number(self) -> bool {
-        self.tag() <= INT
-    }
-
-    #[inline(always)]
-    pub const fn is_undefined(self) -> bool {
-        self.tag() == UNDEFINED
-    }
-
-    #[inline(always)]
-    pub const fn is_null(self) -> bool {
-        self.tag() == NULL
-    }
-
-    #[inline(always)]
-    pub const fn is_nullish(self) -> bool {
-        self.tag() >= NULL
-    }
-
-    #[inline(always)]
-    pub const fn is_empty(self) -> bool {
-        self.tag() == EMPTY
-    }
-
-    #[inline(always)]
-    pub const fn is_object(self) -> bool {
-        self.tag() == OBJECT
-    }
-
-    #[inline(always)]
-    pub const fn is_string(self) -> bool {
-        self.tag() == STRING
-    }
-
-    #[inline(always)]
-    pub const fn is_bigint(self) -> bool {
-        self.tag() == BIGINT
-    }
-
-    /// Whether the value names a cell that the collector must keep.
-    #[inline(always)]
-    pub const fn is_cell(self) -> bool {
-        self.tag().wrapping_sub(OBJECT) <= ENVIRONMENT - OBJECT
-    }
-
-    /// Only for a number stored as an int32; an integer may also be stored as a double.
-    #[inline(always)]
-    pub const fn as_int(self) -> Option<i32> {
-        if self.is_int() { Some(self.payload() as i32) } else { None }
-    }
-
-    #[inline(always)]
     pub const fn as_number(self) -> Option<f64> {
         if self.is_double() {
             Some(f64::from_bits(self.0))
@@ -161,49 +241,6 @@ impl Value {
         } else {
             None
         }
-    }
-
-    #[inline(always)]
-    pub const fn as_boolean(self) -> Option<bool> {
-        if self.tag() == BOOLEAN { Some(self.payload() != 0) } else { None }
-    }
-
-    #[inline(always)]
-    pub fn as_object(self) -> Option<ObjectId> {
-        self.is_object().then(|| ObjectId::from_bits(self.payload()))
-    }
-
-    #[inline(always)]
-    pub fn as_string(self) -> Option<JsString> {
-        self.is_string().then(|| JsString::from_bits(self.payload()))
-    }
-
-    #[inline(always)]
-    pub fn as_symbol(self) -> Option<Symbol> {
-        (self.tag() == SYMBOL).then(|| Symbol::from_bits(self.payload()))
-    }
-
-    #[inline(always)]
-    pub fn as_bigint(self) -> Option<BigIntId> {
-        self.is_bigint().then(|| BigIntId::from_bits(self.payload()))
-    }
-
-    #[inline(always)]
-    pub fn as_environment(self) -> Option<EnvironmentId> {
-        (self.tag() == ENVIRONMENT).then(|| EnvironmentId::from_bits(self.payload()))
-    }
-
-    /// For a register that the compiler keeps an environment in.
-    #[inline(always)]
-    pub fn known_environment(self) -> EnvironmentId {
-        debug_assert_eq!(self.tag(), ENVIRONMENT);
-        EnvironmentId::from_bits(self.payload())
-    }
-
-    /// For values that are not doubles: whether they are of one type.
-    #[inline(always)]
-    pub const fn has_tag_of(self, other: Value) -> bool {
-        self.tag() == other.tag()
     }
 
     #[inline]

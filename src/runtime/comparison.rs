@@ -1,8 +1,32 @@
 //! Equality and ordering of values. Comparing strings and BigInts costs fuel, so these can fail.
 
 use super::{Completion, Context, Hint};
-use crate::heap::{Heap, JsString, ObjectFlags, Value, Variant};
+use crate::heap::{Heap, JsString, ObjectFlags, Parts, Text, Value, Variant};
 use std::cmp::Ordering;
+
+impl Parts {
+    /// For two values with one tag. `None` if it takes a look at long contents.
+    #[inline(always)]
+    pub fn quick_equality(self, other: Parts, heap: &Heap) -> Option<bool> {
+        if self.payload() == other.payload() {
+            return Some(true);
+        }
+        let (Some(left), Some(right)) = (self.as_string(), other.as_string()) else {
+            return (!self.is_bigint()).then_some(false);
+        };
+        let (left, right) = (&heap[left], &heap[right]);
+        match (left.known_key(), right.known_key()) {
+            (Some(left), Some(right)) => Some(left == right),
+            _ if left.len() != right.len() => Some(false),
+            _ => short_texts_are_equal(left.flat()?, right.flat()?),
+        }
+    }
+}
+
+#[inline(never)]
+fn short_texts_are_equal(left: &Text, right: &Text) -> Option<bool> {
+    (left.len() <= 64).then(|| left.units() == right.units())
+}
 
 impl Heap {
     /// IsStrictlyEqual, unless it takes a look at the contents of strings or BigInts.
@@ -11,22 +35,16 @@ impl Heap {
         if left.is_double() || right.is_double() {
             return Some(left.as_number().is_some_and(|left| Some(left) == right.as_number()));
         }
-        if left == right {
-            return Some(true);
+        if left.has_tag_of(right) {
+            left.parts().quick_equality(right.parts(), self)
+        } else {
+            Some(false)
         }
-        if let (Some(left), Some(right)) = (left.as_string(), right.as_string()) {
-            let (left, right) = (&self[left], &self[right]);
-            return match (left.known_key(), right.known_key()) {
-                (Some(left), Some(right)) => Some(left == right),
-                _ => (left.len() != right.len()).then_some(false),
-            };
-        }
-        (!left.is_bigint()).then_some(false)
     }
 
     /// `value == null`
     #[inline(always)]
-    pub fn is_loosely_null(&self, value: Value) -> bool {
+    pub fn is_loosely_null(&self, value: Parts) -> bool {
         value.is_nullish()
             || value.as_object().is_some_and(|object| self[object].is(ObjectFlags::IS_HTML_DDA))
     }
@@ -74,7 +92,9 @@ impl Context {
     /// <https://tc39.es/ecma262/#sec-islooselyequal>
     pub fn is_loosely_equal(&mut self, left: Value, right: Value) -> Completion<bool> {
         if left.is_nullish() || right.is_nullish() {
-            return Ok(self.heap.is_loosely_null(left) && self.heap.is_loosely_null(right));
+            return Ok(
+                self.heap.is_loosely_null(left.parts()) && self.heap.is_loosely_null(right.parts())
+            );
         }
         if left.is_object() && right.is_object() {
             return Ok(left == right);

@@ -3,8 +3,8 @@
 use super::numeric::{self, MAX_SAFE_INTEGER};
 use super::{Completion, Context, ErrorKind, Intrinsic};
 use crate::heap::{
-    Heap, InternalSlots, JsString, ObjectFlags, ObjectId, PropertyKey, Value, Variant, names,
-    trace_fields,
+    Heap, InternalSlots, JsString, ObjectFlags, ObjectId, Parts, PropertyKey, Value, Variant,
+    names, trace_fields,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,18 +20,26 @@ pub(crate) struct PrimitiveWrapper(pub Value);
 trace_fields!(PrimitiveWrapper: 0);
 impl InternalSlots for PrimitiveWrapper {}
 
+impl Parts {
+    /// ToBoolean for the types that conditions mostly test.
+    #[inline(always)]
+    pub fn quick_truth(self, heap: &Heap) -> Option<bool> {
+        if self.as_boolean().is_some() || self.is_int() {
+            Some(self.payload() != 0)
+        } else if let Some(object) = self.as_object() {
+            Some(!heap[object].is(ObjectFlags::IS_HTML_DDA))
+        } else {
+            self.is_nullish().then_some(false)
+        }
+    }
+}
+
 impl Heap {
     /// <https://tc39.es/ecma262/#sec-toboolean>
-    #[inline(always)]
+    #[inline(never)]
     pub fn to_boolean(&self, value: Value) -> bool {
-        if let Some(boolean) = value.as_boolean() {
-            boolean
-        } else if let Some(integer) = value.as_int() {
-            integer != 0
-        } else if let Some(object) = value.as_object() {
-            !self[object].is(ObjectFlags::IS_HTML_DDA)
-        } else if value.is_nullish() {
-            false
+        if let Some(truth) = value.parts().quick_truth(self) {
+            truth
         } else if let Some(string) = value.as_string() {
             self[string].len() != 0
         } else if let Some(number) = value.as_number() {

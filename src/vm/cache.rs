@@ -214,14 +214,19 @@ impl Context {
                 Some((_, location)) if !location.attributes.contains(Attributes::WRITABLE) => {
                     return None;
                 }
-                _ => self.plan_addition(receiver, key)?,
+                _ => self.plan_addition(receiver, key, Attributes::DEFAULT)?,
             },
         };
         Some(self.vm.caches.writes.insert(key, cache))
     }
 
-    /// The cache for adding a plain property that the object lacks.
-    pub(super) fn plan_addition(&mut self, receiver: ObjectId, key: PropertyKey) -> Option<Cache> {
+    /// The cache for adding a property that the object lacks.
+    pub(super) fn plan_addition(
+        &mut self,
+        receiver: ObjectId,
+        key: PropertyKey,
+        attributes: Attributes,
+    ) -> Option<Cache> {
         let shape = self.heap[receiver].shape();
         let slot = self.heap[shape].slot_count();
         if self.heap[shape].is_dictionary()
@@ -232,7 +237,7 @@ impl Context {
         {
             return None;
         }
-        let next_shape = Some(self.heap.child_shape(shape, key, Attributes::DEFAULT));
+        let next_shape = Some(self.heap.child_shape(shape, key, attributes));
         Some(Cache { shape: Some(shape), slot, holder: None, next_shape, epoch: self.heap.epoch })
     }
 }

@@ -125,6 +125,9 @@ impl Context {
             ElementKind::Method => Attributes::empty(),
             ElementKind::Getter | ElementKind::Setter => Attributes::ACCESSOR,
         };
+        if let Some(cache) = self.plan_addition(object, key, attributes) {
+            self.vm.caches.writes.insert(key, cache);
+        }
         self.heap.add_property(object, key, value, attributes);
         Ok(())
     }

@@ -1,200 +1,38 @@
 //! The hot loop. Each arm is a fast path: it either finishes its instruction, or has changed
 //! nothing and leaves the instruction to `general`.
+//!
+//! It is one function, with macros for what its arms share, because the instruction and frame
+//! pointers must stay in registers from one instruction to the next.
 
 use super::cache::getter_epoch;
 use super::driver::Step;
-use super::frame::{Call, Frame, FrameFlags, Header, Link};
-use crate::bytecode::instructions::*;
-use crate::bytecode::{Cache, CodeFlags, Cursor, Format, Register};
-use crate::heap::{
-    Elements, EnvironmentId, Family, JsString, MAX_STRING_LENGTH, ObjectData, ObjectFlags,
-    ObjectId, PropertyKey, Value, names,
+use super::frame::{Call, FrameFlags, Header, Link};
+use super::quick::{
+    add, multiply, remainder, shift_left, shift_right, shift_right_unsigned, subtract,
 };
+use super::stack::extent;
+use crate::bytecode::instructions::*;
+use crate::bytecode::{CodeFlags, Format, Register};
+use crate::heap::{MAX_STRING_LENGTH, ObjectData, ObjectFlags, PropertyKey, Value};
 use crate::runtime::numeric::to_int32;
 use crate::runtime::{Body, Context, Intrinsic};
 
 /// What calling a native function costs, in ticks.
 const NATIVE_CALL_COST: i32 = 64;
-/// Where an ECMAScript constructor keeps its `prototype`, which cannot be deleted.
-const PROTOTYPE_SLOT: u32 = 2;
-
-#[inline(always)]
-fn as_int32(value: Value) -> Option<i32> {
-    match value.as_int() {
-        Some(integer) => Some(integer),
-        None => value.as_number().map(to_int32),
-    }
-}
-
-/// An index that may be stored as a double. A negative int32 becomes too large for any array.
-#[inline(always)]
-fn as_index(value: Value) -> Option<u32> {
-    match value.as_int() {
-        Some(integer) => Some(integer.cast_unsigned()),
-        None => value
-            .as_number()
-            .and_then(|number| Some(number as u32).filter(|&index| f64::from(index) == number)),
-    }
-}
-
-#[inline(always)]
-fn multiply(left: i32, right: i32) -> Option<i32> {
-    let product = i64::from(left) * i64::from(right);
-    // A zero from a negative factor is -0.
-    (i64::from(product as i32) == product && (product != 0 || (left | right) >= 0))
-        .then_some(product as i32)
-}
-
-#[inline(always)]
-fn remainder(left: i32, right: i32) -> Option<i32> {
-    (left >= 0 && right > 0).then(|| (left.cast_unsigned() % right.cast_unsigned()).cast_signed())
-}
 
 impl Context {
-    #[inline(always)]
-    fn outer_environment(&self, frame: Frame, hops: u16) -> EnvironmentId {
-        let mut environment = EnvironmentId::known(frame.header().environment);
-        for _ in 0..hops {
-            environment = EnvironmentId::known(self.heap[environment].outer);
-        }
-        environment
-    }
-
-    #[inline(always)]
-    fn shared_read(&self, object: ObjectId, key: PropertyKey) -> Option<Value> {
-        self.heap.cached_read(object, self.vm.caches.reads.get(self.heap[object].shape(), key)?)
-    }
-
-    #[inline(always)]
-    fn quick_index(&self, base: Value, index: u32) -> Option<Value> {
-        let Some(object) = base.as_object() else {
-            let unit = self.heap[base.as_string()?].flat()?.get(index as usize)?;
-            return Some(JsString::from_latin1_unit(u8::try_from(unit).ok()?).into());
-        };
-        let object = &self.heap[object];
-        match object.element(index) {
-            Some(element) => Some(element),
-            None => match &object.data {
-                ObjectData::TypedArray(array) => array.quick_get(index as usize),
-                _ => {
-                    let is_absent = !object.is(ObjectFlags::SPARSE.union(ObjectFlags::EXOTIC))
-                        && !self.heap.prototypes_have_indices;
-                    (is_absent && index <= PropertyKey::MAX_INDEX).then_some(Value::UNDEFINED)
-                }
-            },
-        }
-    }
-
-    #[inline(always)]
-    fn quick_set_index(&mut self, object: ObjectId, index: u32, value: Value) -> Option<()> {
-        const CANNOT_GROW: ObjectFlags = ObjectFlags::SPARSE
-            .union(ObjectFlags::EXOTIC)
-            .union(ObjectFlags::NOT_EXTENSIBLE)
-            .union(ObjectFlags::FIXED_LENGTH)
-            .union(ObjectFlags::PROTOTYPE);
-        let may_inherit = self.heap.prototypes_have_indices;
-        let object = &mut self.heap[object];
-        let flags = object.flags.get();
-        if let Some(element) = object.elements.get_mut(index as usize) {
-            let is_plain = if element.is_empty() {
-                !flags.intersects(CANNOT_GROW) && !may_inherit
-            } else {
-                !flags.contains(ObjectFlags::FROZEN_ELEMENTS)
-            };
-            return is_plain.then(|| *element = value);
-        }
-        if let ObjectData::TypedArray(array) = &object.data {
-            return array.quick_set(index as usize, value);
-        }
-        let is_append = index as usize == object.elements.len()
-            && !flags.intersects(CANNOT_GROW)
-            && !may_inherit;
-        (is_append && object.elements.push_within_capacity(value)).then(|| {
-            if let ObjectData::Array { length } = &mut object.data {
-                *length = (*length).max(index + 1);
-            }
-        })
-    }
-
-    /// `instanceof` with an ordinary constructor, and a short chain of ordinary prototypes.
-    #[inline(always)]
-    fn quick_instanceof(&self, value: Value, target: Value) -> Option<bool> {
-        let target = target.as_object()?;
-        let cell = &self.heap[target];
-        let default = self.existing_intrinsic(Intrinsic::FunctionHasInstance)?;
-        if !matches!(cell.data, ObjectData::Closure { .. })
-            || !cell.is(ObjectFlags::CONSTRUCTOR)
-            || self.shared_read(target, names::SYMBOL_HAS_INSTANCE)? != default.into()
-        {
-            return None;
-        }
-        let prototype = cell.slot(PROTOTYPE_SLOT).as_object()?;
-        let Some(mut object) = value.as_object() else { return Some(false) };
-        for _ in 0..16 {
-            match self.heap.prototype_of(object) {
-                Some(parent) if parent == prototype => return Some(true),
-                Some(parent) => object = parent,
-                None => return (!self.heap[object].is(ObjectFlags::EXOTIC)).then_some(false),
-            }
-        }
-        None
-    }
-
-    /// `this` for a base constructor. The site's cache has the last instance's first shape.
-    #[inline(never)]
-    fn quick_instance(
-        &mut self,
-        new_target: Value,
-        site_end: Cursor,
-        room: u8,
-    ) -> Option<ObjectId> {
-        let new_target = &self.heap[new_target.as_object()?];
-        let ObjectData::Closure { .. } = new_target.data else { return None };
-        let prototype = Some(new_target.slot(PROTOTYPE_SLOT).as_object()?);
-        let cached = site_end
-            .preceding_cache()
-            .shape
-            .filter(|&shape| self.heap[shape].prototype == prototype);
-        let shape = cached.unwrap_or_else(|| {
-            let shape = self.heap.root_shape(prototype, Family::Ordinary);
-            site_end.set_preceding_cache(Cache { shape: Some(shape), ..Cache::EMPTY });
-            shape
-        });
-        Some(self.heap.new_object_with_room(
-            shape,
-            ObjectFlags::empty(),
-            ObjectData::Ordinary,
-            &[],
-            room.into(),
-        ))
-    }
-
-    #[inline(never)]
-    fn new_literal(&mut self, frame: Frame, cursor: Cursor) -> ObjectId {
-        let Literal { first, count, shape, .. } = cursor.operands();
-        let (values, flags) = (frame.values(first, count.into()), ObjectFlags::empty());
-        if cursor.opcode() == Opcode::NewObject {
-            return self.heap.new_object(shape, flags, ObjectData::Ordinary, values);
-        }
-        let array =
-            self.heap.new_object(shape, flags, ObjectData::Array { length: count.into() }, &[]);
-        self.heap[array].elements = Elements::from_slice(values);
-        array
-    }
-
     /// Runs bytecode from the running frame's `resume` until the driver is needed.
+    #[inline(never)]
     pub(super) fn interpret(&mut self) -> Step {
         let mut frame = self.vm.frame;
         let mut pc = frame.header().resume;
         'dispatch: loop {
             'fast: {
                 macro_rules! or_general {
-                    ($option:expr) => {
-                        match $option {
-                            Some(value) => value,
-                            None => break 'fast,
-                        }
-                    };
+                    ($option:expr) => {{
+                        let Some(value) = $option else { break 'fast };
+                        value
+                    }};
                 }
                 macro_rules! next {
                     ($format:ty) => {{
@@ -215,82 +53,134 @@ impl Context {
                             frame.set_resume(pc);
                             return Step::Poll;
                         }
+                        continue 'dispatch;
                     }};
                 }
                 macro_rules! jump {
                     ($offset:expr) => {{
                         let offset = $offset;
                         pc = pc.jump(offset);
-                        if offset < 0 {
-                            spend!(-offset);
+                        if offset >= 0 {
+                            continue 'dispatch;
                         }
-                        continue 'dispatch;
+                        spend!(-offset)
                     }};
                 }
                 macro_rules! branch {
-                    ($format:ty, $operands:ident, $condition:expr) => {{
-                        if $condition == $operands.when {
-                            jump!($operands.offset)
+                    ($format:ty, $condition:expr) => {{
+                        if $condition == pc.operands::<$format>().when {
+                            jump!(pc.operands::<$format>().offset)
                         } else {
                             next!($format)
                         }
                     }};
                 }
-                // The right operand as a value, for formats with a register and with an integer.
-                macro_rules! right {
-                    (Binary, $operands:ident) => {
-                        frame.get($operands.right)
-                    };
-                    (Comparison, $operands:ident) => {
-                        frame.get($operands.right)
-                    };
-                    ($format:ident, $operands:ident) => {
-                        Value::int($operands.right)
+                macro_rules! object {
+                    ($register:expr) => {
+                        or_general!(frame.parts($register).as_object())
                     };
                 }
+                macro_rules! number {
+                    ($register:expr) => {{
+                        let parts = frame.parts($register);
+                        if parts.is_double() {
+                            frame.double($register)
+                        } else {
+                            f64::from(or_general!(parts.as_int()))
+                        }
+                    }};
+                }
+                macro_rules! int32 {
+                    ($register:expr) => {
+                        match frame.parts($register) {
+                            parts if let Some(integer) = parts.as_int() => integer,
+                            parts if parts.is_double() => to_int32(frame.double($register)),
+                            _ => break 'fast,
+                        }
+                    };
+                }
+                // The right operand, for formats in which it is a register and an integer.
+                macro_rules! right {
+                    (Binary $($rest:tt)*) => { right!(Comparison $($rest)*) };
+                    (Comparison, int, $right:expr) => { frame.parts($right).as_int() };
+                    (Comparison, $convert:ident, $right:expr) => { $convert!($right) };
+                    ($format:ident, int, $right:expr) => { Some($right) };
+                    ($format:ident, number, $right:expr) => { f64::from($right) };
+                    ($format:ident, int32, $right:expr) => { $right };
+                }
                 macro_rules! numeric {
-                    ($format:ident, $on_ints:expr, $on_doubles:expr) => {{
-                        let operands: $format = pc.operands();
-                        let (left, right) = (frame.get(operands.left), right!($format, operands));
-                        if let (Some(left), Some(right)) = (left.as_int(), right.as_int())
+                    ($format:ident, $on_ints:expr, $box:ident, $operator:tt) => {{
+                        let $format { out, left, right } = pc.operands();
+                        if let Some(left) = frame.parts(left).as_int()
+                            && let Some(right) = right!($format, int, right)
                             && let Some(result) = $on_ints(left, right)
                         {
-                            finish!($format, operands.out, Value::int(result));
+                            finish!($format, out, Value::int(result));
                         }
-                        if let (Some(left), Some(right)) = (left.as_number(), right.as_number()) {
-                            finish!($format, operands.out, $on_doubles(left, right));
-                        }
+                        finish!($format, out, Value::$box(number!(left) $operator right!($format, number, right)))
                     }};
                 }
                 macro_rules! bitwise {
                     ($format:ident, $operation:expr) => {{
-                        let operands: $format = pc.operands();
-                        let left = or_general!(as_int32(frame.get(operands.left)));
-                        let right = or_general!(as_int32(right!($format, operands)));
-                        finish!($format, operands.out, $operation(left, right))
+                        let $format { out, left, right } = pc.operands();
+                        finish!(
+                            $format,
+                            out,
+                            $operation(int32!(left), right!($format, int32, right))
+                        )
                     }};
                 }
                 macro_rules! relational {
                     ($format:ident, $operator:tt) => {{
-                        let operands: $format = pc.operands();
-                        let (left, right) = (frame.get(operands.left), right!($format, operands));
-                        if let (Some(left), Some(right)) = (left.as_int(), right.as_int()) {
-                            branch!($format, operands, (left $operator right));
+                        let $format { left, right, .. } = pc.operands();
+                        if let Some(left) = frame.parts(left).as_int() && let Some(right) = right!($format, int, right) {
+                            branch!($format, (left $operator right));
                         }
-                        if let (Some(left), Some(right)) = (left.as_number(), right.as_number()) {
-                            branch!($format, operands, (left $operator right));
-                        }
+                        branch!($format, (number!(left) $operator right!($format, number, right)))
                     }};
                 }
                 macro_rules! unary {
                     ($on_int:expr, $on_double:expr) => {{
                         let Unary { out, operand } = pc.operands();
-                        let value = frame.get(operand);
-                        if let Some(result) = value.as_int().and_then($on_int) {
+                        if let Some(result) = frame.parts(operand).as_int().and_then($on_int) {
                             finish!(Unary, out, Value::int(result));
                         }
-                        finish!(Unary, out, $on_double(or_general!(value.as_number())))
+                        finish!(Unary, out, $on_double(number!(operand)))
                     }};
+                }
+                macro_rules! truth {
+                    ($register:expr) => {{
+                        let parts = frame.parts($register);
+                        parts
+                            .quick_truth(&self.heap)
+                            .unwrap_or_else(|| self.heap.to_boolean(frame.get($register)))
+                    }};
+                }
+                // An index, which may be stored as a double; a negative one becomes too large for any array.
+                macro_rules! index {
+                    ($register:expr) => {
+                        match frame.parts($register) {
+                            parts if let Some(index) = parts.as_int() => {
+                                Some(index.cast_unsigned())
+                            }
+                            parts if parts.is_double() => {
+                                let number = frame.double($register);
+                                Some(or_general!(
+                                    Some(number as u32).filter(|&index| f64::from(index) == number)
+                                ))
+                            }
+                            _ => None,
+                        }
+                    };
+                }
+                macro_rules! initialized {
+                    ($format:ty, $out:expr, $value:expr) => {
+                        finish!(
+                            $format,
+                            $out,
+                            or_general!(Some($value).filter(|&value| value != Value::EMPTY))
+                        )
+                    };
                 }
                 // Goes on in a new frame, whose callee, `this` and arguments are in place.
                 macro_rules! enter {
@@ -313,8 +203,7 @@ impl Context {
                         record.initialize_frame(window, argument_count);
                         frame = window;
                         self.vm.frame = frame;
-                        spend!(record.cost);
-                        continue 'dispatch;
+                        spend!(record.cost)
                     }};
                 }
                 macro_rules! leave {
@@ -327,123 +216,113 @@ impl Context {
                     }};
                 }
                 macro_rules! call {
-                    ($operands:ident, $this:expr) => {{
-                        let (callee, this) = (frame.get($operands.callee), $this);
-                        let function = or_general!(callee.as_object());
-                        let depth = frame.header().depth;
+                    ($this:expr, $this_is_object:expr) => {{
+                        let Invocation {
+                            out, window, count, callee, first, second, is_tail, ..
+                        } = pc.operands();
+                        let (function, depth) = (object!(callee), frame.header().depth);
                         if depth >= self.vm.watched_depth
-                            && ($operands.is_tail || depth >= self.limits.call_depth)
+                            && (is_tail || depth >= self.limits.call_depth)
                         {
                             break 'fast;
                         }
-                        let (link, count) = (Link::to($operands.out), u32::from($operands.count));
-                        match self.heap[function].data {
-                            ObjectData::Closure { code, environment } => {
-                                if !self.vm.has_room(
-                                    frame.window($operands.window),
-                                    self.heap[code].frame_size,
-                                ) {
-                                    break 'fast;
-                                }
-                                let window = frame.fill_window(
-                                    $operands.window,
-                                    [callee, this],
-                                    $operands.first,
-                                    $operands.second,
-                                );
-                                let skip = if this.is_object() {
-                                    self.heap[code].skip_for_object
-                                } else {
-                                    0
-                                };
-                                enter!(Invocation, window, code, environment, link, count, skip)
+                        let (link, count, this) = (Link::to(out), u32::from(count), $this);
+                        if let ObjectData::Closure { code, environment } = self.heap[function].data
+                        {
+                            if !self.vm.has_room(frame.window(window), self.heap[code].frame_size) {
+                                break 'fast;
                             }
-                            ObjectData::Native { function: native, realm } => {
-                                let (Body::Native(run) | Body::Constructor(run)) = native.body
-                                else {
-                                    break 'fast;
-                                };
-                                let window = frame.fill_window(
-                                    $operands.window,
-                                    [callee, this],
-                                    $operands.first,
-                                    $operands.second,
-                                );
-                                pc = pc.advance(Invocation::SIZE);
-                                frame.set_resume(pc);
-                                window.set_header(Header {
-                                    resume: pc,
-                                    caller: frame,
-                                    code: None,
-                                    environment: None,
-                                    realm,
-                                    link,
-                                    argument_count: count,
-                                    depth: depth + 1,
-                                });
-                                self.vm.frame = window;
-                                let height = self.roots.len();
-                                match run(
-                                    self,
-                                    Call {
-                                        this,
-                                        callee: function,
-                                        new_target: None,
-                                        frame: window,
-                                    },
-                                ) {
-                                    Ok(value) if value != Value::REQUEST => {
-                                        frame.set(link.out, value)
-                                    }
-                                    outcome => return outcome.into(),
-                                }
-                                self.roots.truncate(height);
-                                self.vm.frame = frame;
-                                spend!(NATIVE_CALL_COST);
-                                continue 'dispatch;
-                            }
-                            _ => break 'fast,
+                            let skip =
+                                if $this_is_object { self.heap[code].skip_for_object } else { 0 };
+                            let window =
+                                frame.fill_window(window, [frame.get(callee), this], first, second);
+                            enter!(Invocation, window, code, environment, link, count, skip)
                         }
+                        let ObjectData::Native { function: native, realm } =
+                            self.heap[function].data
+                        else {
+                            break 'fast;
+                        };
+                        let (Body::Native(run) | Body::Constructor(run)) = native.body else {
+                            break 'fast;
+                        };
+                        let window =
+                            frame.fill_window(window, [frame.get(callee), this], first, second);
+                        pc = pc.advance(Invocation::SIZE);
+                        frame.set_resume(pc);
+                        let (code, environment, argument_count, depth) =
+                            (None, None, count, depth + 1);
+                        window.set_header(Header {
+                            resume: pc,
+                            caller: frame,
+                            code,
+                            environment,
+                            realm,
+                            link,
+                            argument_count,
+                            depth,
+                        });
+                        self.vm.frame = window;
+                        let height = self.roots.len();
+                        match run(
+                            self,
+                            Call { this, callee: function, new_target: None, frame: window },
+                        ) {
+                            Ok(value) if value != Value::REQUEST => frame.set(out, value),
+                            outcome => return outcome.into(),
+                        }
+                        self.roots.truncate(height);
+                        self.vm.frame = frame;
+                        spend!(NATIVE_CALL_COST)
                     }};
                 }
                 // The cache for an object's shape: the site's, or else the shared table's.
                 macro_rules! cache_for {
-                    ($operands:ident, $object:expr, $table:ident) => {{
-                        let shape = self.heap[$object].shape();
-                        if { $operands.cache.shape } != Some(shape) {
-                            let shared =
-                                *or_general!(self.vm.caches.$table.get(shape, $operands.key));
-                            pc.advance(Named::SIZE).set_preceding_cache(shared);
+                    ($object:expr, $table:ident) => {{
+                        let (shape, Named { key, cache, .. }) =
+                            (self.heap[$object].shape(), pc.operands());
+                        if cache.shape != Some(shape) {
+                            pc.advance(Named::SIZE).set_preceding_cache(*or_general!(
+                                self.vm.caches.$table.get(shape, key)
+                            ));
                         }
                         pc.operands::<Named>().cache
                     }};
                 }
                 macro_rules! get_property {
-                    ($operands:ident, $object:expr, $receiver:expr) => {{
-                        let object = $object;
-                        let cache = cache_for!($operands, object, reads);
-                        if let Some(value) = self.heap.cached_read(object, &cache) {
-                            finish!(Named, $operands.value, value);
+                    ($object:expr) => {{
+                        let (object, Named { value: out, object: receiver, .. }) =
+                            ($object, pc.operands());
+                        let cache = cache_for!(object, reads);
+                        let Some(holder) = cache.holder else {
+                            finish!(Named, out, self.heap[object].slot(cache.slot))
+                        };
+                        if cache.epoch == self.heap.epoch {
+                            finish!(Named, out, self.heap[holder].slot(cache.slot));
                         }
-                        let holder = or_general!(
-                            cache.holder.filter(|_| cache.epoch == getter_epoch(self.heap.epoch))
-                        );
+                        if cache.epoch != getter_epoch(self.heap.epoch) {
+                            break 'fast;
+                        }
                         let getter = or_general!(
                             self.heap.accessor_pair(self.heap[holder].slot(cache.slot)).0
                         );
                         let ObjectData::Closure { code, environment } = self.heap[getter].data
                         else {
-                            break 'fast;
+                            finish!(
+                                Named,
+                                out,
+                                or_general!(self.typed_array_length(object, getter))
+                            )
                         };
-                        let window = frame.after(super::stack::extent(&self.heap, frame));
+                        let window = frame.after(extent(&self.heap, frame));
                         if frame.header().depth >= self.limits.call_depth
                             || !self.vm.has_room(window, self.heap[code].frame_size)
                         {
                             break 'fast;
                         }
                         window.set(Register::CALLEE, getter);
-                        window.set(Register::THIS, $receiver);
-                        enter!(Named, window, code, environment, Link::to($operands.value), 0, 0u8)
+                        window.set(Register::THIS, frame.get(receiver));
+                        enter!(Named, window, code, environment, Link::to(out), 0, 0u8)
                     }};
                 }
 
@@ -458,51 +337,24 @@ impl Context {
                     }
 
                     Opcode::Add => {
-                        numeric!(Binary, i32::checked_add, |left, right| Value::arithmetic(
-                            left + right
-                        ));
                         let Binary { out, left, right } = pc.operands();
-                        let (left, right) = (
-                            or_general!(frame.get(left).as_string()),
-                            or_general!(frame.get(right).as_string()),
-                        );
+                        let Some(left) = frame.parts(left).as_string() else {
+                            numeric!(Binary, add, arithmetic, +)
+                        };
+                        let right = or_general!(frame.parts(right).as_string());
                         if self.heap[left].len() + self.heap[right].len() <= MAX_STRING_LENGTH {
                             finish!(Binary, out, self.heap.concatenate(left, right));
                         }
                     }
-                    Opcode::AddInt => {
-                        numeric!(BinaryInt, i32::checked_add, |left, right| Value::arithmetic(
-                            left + right
-                        ))
-                    }
-                    Opcode::Subtract => {
-                        numeric!(Binary, i32::checked_sub, |left, right| Value::arithmetic(
-                            left - right
-                        ))
-                    }
-                    Opcode::SubtractInt => {
-                        numeric!(BinaryInt, i32::checked_sub, |left, right| Value::arithmetic(
-                            left - right
-                        ))
-                    }
-                    Opcode::Multiply => {
-                        numeric!(Binary, multiply, |left, right| Value::arithmetic(left * right))
-                    }
-                    Opcode::MultiplyInt => {
-                        numeric!(BinaryInt, multiply, |left, right| Value::arithmetic(left * right))
-                    }
-                    Opcode::Divide => {
-                        numeric!(Binary, |_, _| None, |left, right| Value::number(left / right))
-                    }
-                    Opcode::DivideInt => {
-                        numeric!(BinaryInt, |_, _| None, |left, right| Value::number(left / right))
-                    }
-                    Opcode::Remainder => {
-                        numeric!(Binary, remainder, |left, right| Value::number(left % right))
-                    }
-                    Opcode::RemainderInt => {
-                        numeric!(BinaryInt, remainder, |left, right| Value::number(left % right))
-                    }
+                    Opcode::AddInt => numeric!(BinaryInt, add, arithmetic, +),
+                    Opcode::Subtract => numeric!(Binary, subtract, arithmetic, -),
+                    Opcode::SubtractInt => numeric!(BinaryInt, subtract, arithmetic, -),
+                    Opcode::Multiply => numeric!(Binary, multiply, arithmetic, *),
+                    Opcode::MultiplyInt => numeric!(BinaryInt, multiply, arithmetic, *),
+                    Opcode::Divide => numeric!(Binary, |_, _| None, number, /),
+                    Opcode::DivideInt => numeric!(BinaryInt, |_, _| None, number, /),
+                    Opcode::Remainder => numeric!(Binary, remainder, number, %),
+                    Opcode::RemainderInt => numeric!(BinaryInt, remainder, number, %),
                     Opcode::BitAnd => bitwise!(Binary, |left, right| left & right),
                     Opcode::BitAndInt => bitwise!(BinaryInt, |left, right| left & right),
                     Opcode::BitOr => bitwise!(Binary, |left, right| left | right),
@@ -528,21 +380,25 @@ impl Context {
                     Opcode::ToNumber | Opcode::ToNumeric => unary!(Some, Value::arithmetic),
                     Opcode::PostIncrement => {
                         let Unary { out, operand } = pc.operands();
-                        let old = or_general!(frame.get(operand).as_int());
+                        let old = or_general!(frame.parts(operand).as_int());
                         frame.set(operand, or_general!(old.checked_add(1)));
                         finish!(Unary, out, old)
                     }
                     Opcode::Not => {
                         let Unary { out, operand } = pc.operands();
-                        finish!(Unary, out, !self.heap.to_boolean(frame.get(operand)))
+                        finish!(Unary, out, !truth!(operand))
                     }
                     Opcode::ToString => {
                         let Unary { out, operand } = pc.operands();
-                        finish!(Unary, out, or_general!(frame.get(operand).as_string()))
+                        finish!(Unary, out, or_general!(frame.parts(operand).as_string()))
+                    }
+                    Opcode::ToObject => {
+                        let Unary { out, operand } = pc.operands();
+                        finish!(Unary, out, object!(operand))
                     }
                     Opcode::ToElementKey => {
                         let Binary { out, left, right } = pc.operands();
-                        if !frame.get(left).is_nullish() && !frame.get(right).is_object() {
+                        if !frame.parts(left).is_nullish() && !frame.parts(right).is_object() {
                             finish!(Binary, out, frame.get(right));
                         }
                     }
@@ -551,28 +407,25 @@ impl Context {
                         finish!(
                             Binary,
                             out,
-                            or_general!(self.quick_instanceof(frame.get(left), frame.get(right)))
+                            or_general!(
+                                self.quick_instanceof(frame.parts(left), frame.parts(right))
+                            )
                         )
                     }
 
                     Opcode::Jump => jump!(pc.operands::<Goto>().offset),
-                    Opcode::JumpIfTruthy => {
-                        let test: Test = pc.operands();
-                        branch!(Test, test, self.heap.to_boolean(frame.get(test.value)))
-                    }
+                    Opcode::JumpIfTruthy => branch!(Test, truth!(pc.operands::<Test>().value)),
                     Opcode::JumpIfNullish => {
-                        let test: Test = pc.operands();
-                        branch!(Test, test, frame.get(test.value).is_nullish())
+                        branch!(Test, frame.parts(pc.operands::<Test>().value).is_nullish())
                     }
-                    Opcode::JumpIfLooselyNull => {
-                        let test: Test = pc.operands();
-                        branch!(Test, test, self.heap.is_loosely_null(frame.get(test.value)))
-                    }
+                    Opcode::JumpIfLooselyNull => branch!(
+                        Test,
+                        self.heap.is_loosely_null(frame.parts(pc.operands::<Test>().value))
+                    ),
                     Opcode::JumpIfReturning => {
-                        let test: Test = pc.operands();
-                        let mode = frame.get(test.value.plus(1));
+                        let mode = frame.get(pc.operands::<Test>().value.plus(1));
                         if mode != Value::int(Resumption::Throw as i32) {
-                            branch!(Test, test, (mode == Value::int(Resumption::Return as i32)));
+                            branch!(Test, (mode == Value::int(Resumption::Return as i32)));
                         }
                     }
                     Opcode::JumpIfLess => relational!(Comparison, <),
@@ -585,68 +438,83 @@ impl Context {
                     Opcode::JumpIfGreaterEqualInt => relational!(ComparisonInt, >=),
                     Opcode::JumpIfEqualInt => relational!(ComparisonInt, ==),
                     Opcode::JumpIfStrictEqualInt => {
-                        relational!(ComparisonInt, ==);
-                        let test: ComparisonInt = pc.operands();
-                        branch!(ComparisonInt, test, false)
+                        if frame.parts(pc.operands::<ComparisonInt>().left).is_number() {
+                            relational!(ComparisonInt, ==);
+                        }
+                        branch!(ComparisonInt, false)
                     }
                     Opcode::JumpIfEqual => {
-                        relational!(Comparison, ==);
-                        let test: Comparison = pc.operands();
-                        let (left, right) = (frame.get(test.left), frame.get(test.right));
-                        if left.has_tag_of(right) {
+                        let Comparison { left, right, .. } = pc.operands();
+                        let (left, right) = (frame.parts(left), frame.parts(right));
+                        if left.has_tag_of(right) && !left.is_double() {
                             branch!(
                                 Comparison,
-                                test,
-                                or_general!(self.heap.quick_strict_equality(left, right))
+                                or_general!(left.quick_equality(right, &self.heap))
                             );
                         }
+                        if left.is_nullish() || right.is_nullish() {
+                            branch!(
+                                Comparison,
+                                (self.heap.is_loosely_null(left)
+                                    && self.heap.is_loosely_null(right))
+                            );
+                        }
+                        relational!(Comparison, ==)
                     }
                     Opcode::JumpIfStrictEqual => {
-                        let test: Comparison = pc.operands();
-                        let (left, right) = (frame.get(test.left), frame.get(test.right));
-                        branch!(
-                            Comparison,
-                            test,
-                            or_general!(self.heap.quick_strict_equality(left, right))
-                        )
+                        let Comparison { left, right, .. } = pc.operands();
+                        let (left, right) = (frame.parts(left), frame.parts(right));
+                        if left.has_tag_of(right) && !left.is_double() {
+                            branch!(
+                                Comparison,
+                                or_general!(left.quick_equality(right, &self.heap))
+                            );
+                        }
+                        if !left.is_number() || !right.is_number() {
+                            branch!(Comparison, false);
+                        }
+                        relational!(Comparison, ==)
                     }
                     Opcode::IncrementJumpIfLess => {
-                        let test: Comparison = pc.operands();
-                        let (left, right) = (
-                            or_general!(frame.get(test.left).as_int()),
-                            or_general!(frame.get(test.right).as_int()),
+                        let Comparison { offset, left, right, .. } = pc.operands();
+                        let (counter, limit) = (
+                            or_general!(frame.parts(left).as_int()),
+                            or_general!(frame.parts(right).as_int()),
                         );
-                        let left = or_general!(left.checked_add(1));
-                        frame.set(test.left, left);
-                        if left < right { jump!(test.offset) } else { next!(Comparison) }
+                        let counter = or_general!(counter.checked_add(1));
+                        frame.set(left, counter);
+                        if counter >= limit {
+                            next!(Comparison);
+                        }
+                        pc = pc.jump(offset);
+                        spend!(-offset)
                     }
                     Opcode::JumpIfIdentical => {
-                        let test: Match = pc.operands();
-                        branch!(Match, test, (frame.get(test.value) == { test.constant }))
+                        let Match { value, constant, .. } = pc.operands();
+                        branch!(Match, (frame.get(value) == constant))
                     }
                     Opcode::JumpIfString => {
-                        let test: Match = pc.operands();
+                        let Match { value, constant, .. } = pc.operands();
+                        let value = frame.parts(value);
                         branch!(
                             Match,
-                            test,
-                            or_general!(
-                                self.heap
-                                    .quick_strict_equality(frame.get(test.value), test.constant)
-                            )
+                            (value.is_string()
+                                && or_general!(value.quick_equality(constant.parts(), &self.heap)))
                         )
                     }
                     Opcode::JumpIfType => {
-                        let test: Match = pc.operands();
-                        let name = self.type_name(frame.get(test.value));
-                        branch!(Match, test, (name.as_atom() == { test.constant }.as_string()))
-                    }
-                    Opcode::JumpIfObject => {
-                        let test: Match = pc.operands();
-                        let value = frame.get(test.value);
+                        let Match { value, constant, .. } = pc.operands();
                         branch!(
                             Match,
-                            test,
-                            if { test.constant } == Value::TRUE {
+                            (self.type_name(frame.get(value)).as_atom() == constant.as_string())
+                        )
+                    }
+                    Opcode::JumpIfObject => {
+                        let Match { value, constant, .. } = pc.operands();
+                        let value = frame.get(value);
+                        branch!(
+                            Match,
+                            if constant == Value::TRUE {
                                 self.is_callable(value)
                             } else {
                                 value.is_object()
@@ -655,10 +523,9 @@ impl Context {
                     }
                     Opcode::Switch => {
                         let Table { value, low, count } = pc.operands();
-                        let value = frame.get(value);
-                        let case = value
-                            .as_int()
-                            .or_else(|| Value::number(value.as_number()? + 0.0).as_int());
+                        let case = frame.parts(value).as_int().or_else(|| {
+                            Value::number(frame.get(value).as_number()? + 0.0).as_int()
+                        });
                         let entry = case.map_or(count, |case| {
                             case.wrapping_sub(low).cast_unsigned().min(count)
                         });
@@ -666,42 +533,36 @@ impl Context {
                         jump!(pc.operands::<Goto>().offset)
                     }
 
-                    Opcode::CheckInitialized => {
-                        if !frame.get(pc.operands::<Single>().register).is_empty() {
-                            next!(Single);
-                        }
+                    Opcode::CheckInitialized
+                        if !frame.parts(pc.operands::<Single>().register).is_empty() =>
+                    {
+                        next!(Single)
                     }
-                    Opcode::RequireCoercible => {
-                        if !frame.get(pc.operands::<Single>().register).is_nullish() {
-                            next!(Single);
-                        }
+                    Opcode::RequireCoercible
+                        if !frame.parts(pc.operands::<Single>().register).is_nullish() =>
+                    {
+                        next!(Single)
+                    }
+                    Opcode::RequireIteratorResult
+                        if frame.parts(pc.operands::<Single>().register).is_object() =>
+                    {
+                        next!(Single)
+                    }
+                    Opcode::LoadNewTarget => {
+                        let is_constructing =
+                            frame.header().link.flags.contains(FrameFlags::CONSTRUCTING);
+                        finish!(
+                            Single,
+                            pc.operands::<Single>().register,
+                            is_constructing.then_some(self.vm.new_target)
+                        )
                     }
                     Opcode::GetSlot => {
                         let Slot { value: out, environment, slot } = pc.operands();
-                        let value = self.heap[frame.get(environment).known_environment()].get(slot);
-                        if !value.is_empty() {
-                            finish!(Slot, out, value);
-                        }
-                    }
-                    Opcode::SetSlot => {
-                        let Slot { value, environment, slot } = pc.operands();
-                        self.heap[frame.get(environment).known_environment()]
-                            .set(slot, frame.get(value));
-                        next!(Slot)
-                    }
-                    Opcode::GetOuter => {
-                        let Outer { value: out, hops, slot } = pc.operands();
-                        let value = self.heap[self.outer_environment(frame, hops)].get(slot);
-                        if !value.is_empty() {
-                            finish!(Outer, out, value);
-                        }
-                    }
-                    Opcode::PeekOuter => {
-                        let Outer { value: out, hops, slot } = pc.operands();
-                        finish!(
-                            Outer,
+                        initialized!(
+                            Slot,
                             out,
-                            self.heap[self.outer_environment(frame, hops)].get(slot)
+                            self.heap[frame.parts(environment).known_environment()].get(slot)
                         )
                     }
                     Opcode::PeekSlot => {
@@ -709,7 +570,29 @@ impl Context {
                         finish!(
                             Slot,
                             out,
-                            self.heap[frame.get(environment).known_environment()].get(slot)
+                            self.heap[frame.parts(environment).known_environment()].get(slot)
+                        )
+                    }
+                    Opcode::SetSlot => {
+                        let Slot { value, environment, slot } = pc.operands();
+                        self.heap[frame.parts(environment).known_environment()]
+                            .set(slot, frame.get(value));
+                        next!(Slot)
+                    }
+                    Opcode::GetOuter => {
+                        let Outer { value: out, hops, slot } = pc.operands();
+                        initialized!(
+                            Outer,
+                            out,
+                            self.heap[self.outer_environment(frame, hops)].get(slot)
+                        )
+                    }
+                    Opcode::PeekOuter => {
+                        let Outer { value: out, hops, slot } = pc.operands();
+                        finish!(
+                            Outer,
+                            out,
+                            self.heap[self.outer_environment(frame, hops)].get(slot)
                         )
                     }
                     Opcode::SetOuter => {
@@ -725,10 +608,7 @@ impl Context {
                             or_general!(importer.get(slot).as_environment()),
                             or_general!(importer.get(slot + 1).as_int()),
                         );
-                        let value = self.heap[source].get(slot.cast_unsigned());
-                        if !value.is_empty() {
-                            finish!(Outer, out, value);
-                        }
+                        initialized!(Outer, out, self.heap[source].get(slot.cast_unsigned()))
                     }
                     Opcode::GetGlobal | Opcode::PeekGlobal => {
                         let Global { value: out, cache, .. } = pc.operands();
@@ -756,8 +636,7 @@ impl Context {
                             ),
                         );
                         pc = pc.advance(Scope::SIZE);
-                        spend!(length as i32 * 4);
-                        continue 'dispatch;
+                        spend!(length as i32 * 4)
                     }
                     Opcode::NewClosure => {
                         let Closure { out, environment, code } = pc.operands();
@@ -772,48 +651,41 @@ impl Context {
                     }
 
                     Opcode::GetProperty => {
-                        let named: Named = pc.operands();
-                        let base = frame.get(named.object);
-                        let object = match base.as_object() {
-                            Some(object) => object,
-                            None if base.is_string() => {
-                                or_general!(self.existing_intrinsic(Intrinsic::StringPrototype))
-                            }
-                            None => break 'fast,
-                        };
-                        get_property!(named, object, base)
+                        get_property!(match frame.parts(pc.operands::<Named>().object) {
+                            base if let Some(object) = base.as_object() => object,
+                            base if base.is_string() =>
+                                or_general!(self.existing_intrinsic(Intrinsic::StringPrototype)),
+                            _ => break 'fast,
+                        })
                     }
                     Opcode::GetLength => {
-                        let named: Named = pc.operands();
-                        let base = frame.get(named.object);
-                        let Some(object) = base.as_object() else {
+                        let Named { value: out, object, .. } = pc.operands();
+                        let Some(object) = frame.parts(object).as_object() else {
                             finish!(
                                 Named,
-                                named.value,
-                                Value::int(self.heap[or_general!(base.as_string())].len() as i32)
+                                out,
+                                Value::int(
+                                    self.heap[or_general!(frame.parts(object).as_string())].len()
+                                        as i32
+                                )
                             )
                         };
-                        if let Some(length) = self.heap[object].array_length() {
-                            finish!(Named, named.value, length);
-                        }
-                        let cache = cache_for!(named, object, reads);
-                        finish!(
-                            Named,
-                            named.value,
-                            or_general!(self.heap.cached_read(object, &cache))
-                        )
+                        let Some(length) = self.heap[object].array_length() else {
+                            get_property!(object)
+                        };
+                        finish!(Named, out, Value::int(or_general!(i32::try_from(length).ok())))
                     }
                     Opcode::SetProperty => {
-                        let named: Named = pc.operands();
-                        let object = or_general!(frame.get(named.object).as_object());
-                        let cache = cache_for!(named, object, writes);
-                        if self.heap.cached_write(object, &cache, frame.get(named.value)) {
+                        let Named { value, object, .. } = pc.operands();
+                        let object = object!(object);
+                        let cache = cache_for!(object, writes);
+                        if self.heap.cached_write(object, &cache, frame.get(value)) {
                             next!(Named);
                         }
                     }
                     Opcode::DefineProperty => {
                         let Named { value, object, cache, .. } = pc.operands();
-                        let object = or_general!(frame.get(object).as_object());
+                        let object = object!(object);
                         if Some(self.heap[object].shape()) == cache.shape
                             && self.heap.cached_write(object, &cache, frame.get(value))
                         {
@@ -822,72 +694,116 @@ impl Context {
                     }
                     Opcode::GetElement => {
                         let Binary { out, left, right } = pc.operands();
-                        let (base, key) = (frame.get(left), frame.get(right));
-                        if let Some(index) = as_index(key) {
-                            finish!(Binary, out, or_general!(self.quick_index(base, index)));
+                        if let Some(index) = index!(right) {
+                            if let Some(element) = frame
+                                .parts(left)
+                                .as_object()
+                                .and_then(|object| self.heap[object].element(index))
+                            {
+                                finish!(Binary, out, element);
+                            }
+                            finish!(
+                                Binary,
+                                out,
+                                or_general!(self.quick_index(frame.parts(left), index))
+                            );
                         }
-                        let (object, key) =
-                            (or_general!(base.as_object()), or_general!(self.heap.known_key(key)));
-                        finish!(Binary, out, or_general!(self.shared_read(object, key)))
+                        let key = or_general!(self.heap.known_key(frame.get(right)));
+                        finish!(Binary, out, or_general!(self.keyed_read(object!(left), key)))
                     }
                     Opcode::GetIndex => {
                         let BinaryInt { out, left, right } = pc.operands();
                         finish!(
                             BinaryInt,
                             out,
-                            or_general!(self.quick_index(frame.get(left), right.cast_unsigned()))
+                            or_general!(self.quick_index(frame.parts(left), right.cast_unsigned()))
                         )
+                    }
+                    Opcode::SetElement => {
+                        let Store { object, key, value } = pc.operands();
+                        let (object, value) = (object!(object), frame.get(value));
+                        match index!(key) {
+                            Some(index) => or_general!(self.quick_set_index(object, index, value)),
+                            None => or_general!(self.keyed_write(object, frame.get(key), value)),
+                        }
+                        next!(Store)
+                    }
+                    Opcode::In => {
+                        let Binary { out, left, right } = pc.operands();
+                        or_general!(self.heap[object!(right)].element(or_general!(index!(left))));
+                        finish!(Binary, out, Value::TRUE)
+                    }
+                    Opcode::DefineElement => {
+                        // On an extensible array, defining an element and assigning to it agree.
+                        let Store { object, key, value } = pc.operands();
+                        let array = object!(object);
+                        or_general!(
+                            self.heap[array]
+                                .array_length()
+                                .filter(|_| !self.heap[array].is(ObjectFlags::NOT_EXTENSIBLE))
+                        );
+                        or_general!(self.quick_set_index(
+                            array,
+                            or_general!(index!(key)),
+                            frame.get(value)
+                        ));
+                        next!(Store)
                     }
                     Opcode::GetPrivate => {
                         let Binary { out, left, right } = pc.operands();
-                        let object = or_general!(frame.get(left).as_object());
-                        let key = PropertyKey::private(or_general!(frame.get(right).as_symbol()));
+                        let (object, key) = (
+                            object!(left),
+                            PropertyKey::private(or_general!(frame.parts(right).as_symbol())),
+                        );
                         let cache =
                             or_general!(self.vm.caches.reads.get(self.heap[object].shape(), key));
                         if cache.holder.is_none() {
                             finish!(Binary, out, self.heap[object].slot(cache.slot));
                         }
                     }
-                    Opcode::In => {
-                        let Binary { out, left, right } = pc.operands();
-                        let object = &self.heap[or_general!(frame.get(right).as_object())];
-                        or_general!(object.element(or_general!(as_index(frame.get(left)))));
-                        finish!(Binary, out, Value::TRUE)
-                    }
-                    Opcode::DefineElement => {
+                    Opcode::SetPrivate => {
                         let Store { object, key, value } = pc.operands();
-                        let array = or_general!(frame.get(object).as_object());
-                        let index = or_general!(as_index(frame.get(key)));
-                        // On an extensible array, defining an element and assigning to it agree.
-                        let cell = &self.heap[array];
-                        if cell.array_length().is_some() && !cell.is(ObjectFlags::NOT_EXTENSIBLE) {
-                            or_general!(self.quick_set_index(array, index, frame.get(value)));
-                            next!(Store);
-                        }
-                    }
-                    Opcode::SetElement | Opcode::SetPrivate => {
-                        let Store { object, key, value } = pc.operands();
-                        let (object, key, value) = (
-                            or_general!(frame.get(object).as_object()),
-                            frame.get(key),
+                        or_general!(self.private_write(
+                            object!(object),
+                            frame.parts(key),
                             frame.get(value),
-                        );
-                        if let Some(index) = as_index(key) {
-                            or_general!(self.quick_set_index(object, index, value));
-                            next!(Store);
-                        }
-                        let key = or_general!(self.heap.known_key(key));
-                        let cache =
-                            or_general!(self.vm.caches.writes.get(self.heap[object].shape(), key));
-                        if self.heap.cached_write(object, cache, value) {
-                            next!(Store);
-                        }
+                            false
+                        ));
+                        next!(Store)
+                    }
+                    Opcode::DefinePrivate => {
+                        let Define { object, key, value, .. } = pc.operands();
+                        or_general!(self.private_write(
+                            object!(object),
+                            frame.parts(key),
+                            frame.get(value),
+                            true
+                        ));
+                        next!(Define)
+                    }
+                    Opcode::GetPrototype => {
+                        let Unary { out, operand } = pc.operands();
+                        finish!(Unary, out, or_general!(self.heap.prototype_of(object!(operand))))
+                    }
+                    Opcode::GetSuper => {
+                        let Super { value: out, base, key, .. } = pc.operands();
+                        let key = or_general!(self.heap.known_key(frame.get(key)));
+                        finish!(Super, out, or_general!(self.keyed_read(object!(base), key)))
                     }
 
+                    Opcode::GetIterator => {
+                        let Iteration { offset, record, value } = pc.operands();
+                        if offset > 0 && self.iterates_as_plain_array(frame.get(value)) {
+                            frame.set(record, frame.get(value));
+                            frame.set(record.plus(1), 0);
+                            frame.set(record.plus(2), false);
+                            jump!(offset);
+                        }
+                    }
                     Opcode::IteratorStep => {
                         let Iteration { offset, record, value } = pc.operands();
-                        let index = or_general!(frame.get(record.plus(1)).as_int());
-                        let array = &self.heap[or_general!(frame.get(record).as_object())];
+                        let index = or_general!(frame.parts(record.plus(1)).as_int());
+                        let array = &self.heap[object!(record)];
                         if frame.get(record.plus(2)) == Value::TRUE
                             || array
                                 .array_length()
@@ -902,54 +818,60 @@ impl Context {
                         pc = pc.advance(Iteration::SIZE);
                         next!(Iteration)
                     }
+                    Opcode::IteratorUnpack => {
+                        let Iteration { offset, record, value } = pc.operands();
+                        let unpacked = or_general!(self.quick_unpack(frame.get(value)));
+                        frame.set(record.plus(2), unpacked.is_none());
+                        frame.set(value, unpacked);
+                        if unpacked.is_none() { jump!(offset) } else { next!(Iteration) }
+                    }
                     Opcode::GetReturnMethod => {
                         let Iteration { offset, record, .. } = pc.operands();
-                        if frame.get(record.plus(1)).is_number() {
+                        if frame.parts(record.plus(1)).is_number() {
                             jump!(offset);
                         }
                     }
                     Opcode::NextKey => {
                         let Iteration { offset, record, value } = pc.operands();
-                        let keys = or_general!(frame.get(record.plus(1)).as_object());
-                        let position = or_general!(frame.get(record.plus(2)).as_int());
+                        let (keys, position) = (
+                            object!(record.plus(1)),
+                            or_general!(frame.parts(record.plus(2)).as_int()),
+                        );
                         let Some(key) = self.heap[keys].element(position.cast_unsigned()) else {
                             next!(Iteration)
                         };
-                        if or_general!(
-                            frame
-                                .get(record)
-                                .as_object()
-                                .and_then(|object| self.cached_enumeration(object))
-                        )
-                        .0 == keys
-                        {
+                        if or_general!(self.cached_enumeration(object!(record))).0 == keys {
                             frame.set(record.plus(2), position + 1);
                             frame.set(value, key);
                             jump!(offset);
                         }
                     }
 
-                    Opcode::Call => {
-                        let operands: Invocation = pc.operands();
-                        call!(operands, Value::UNDEFINED)
-                    }
+                    Opcode::Call => call!(Value::UNDEFINED, false),
                     Opcode::CallMethod => {
-                        let operands: Invocation = pc.operands();
-                        call!(operands, frame.get(operands.this))
+                        let this = pc.operands::<Invocation>().this;
+                        call!(frame.get(this), frame.parts(this).is_object())
                     }
                     Opcode::Construct => {
-                        let operands: Construction = pc.operands();
-                        let (callee, new_target) =
-                            (frame.get(operands.callee), frame.get(operands.new_target));
+                        let Construction {
+                            out,
+                            window,
+                            count,
+                            callee,
+                            new_target,
+                            first,
+                            second,
+                            ..
+                        } = pc.operands();
                         let ObjectData::Closure { code, environment } =
-                            self.heap[or_general!(callee.as_object())].data
+                            self.heap[object!(callee)].data
                         else {
                             break 'fast;
                         };
-                        let record = &self.heap[code];
+                        let (record, new_target) = (&self.heap[code], frame.get(new_target));
                         if !record.flags.contains(CodeFlags::CONSTRUCTOR)
                             || frame.header().depth >= self.limits.call_depth
-                            || !self.vm.has_room(frame.window(operands.window), record.frame_size)
+                            || !self.vm.has_room(frame.window(window), record.frame_size)
                         {
                             break 'fast;
                         }
@@ -963,20 +885,16 @@ impl Context {
                             .into(),
                         };
                         self.vm.new_target = new_target;
-                        let window = frame.fill_window(
-                            operands.window,
-                            [callee, this],
-                            operands.first,
-                            operands.second,
-                        );
-                        let link = Link { out: operands.out, flags: FrameFlags::CONSTRUCTING };
+                        let window =
+                            frame.fill_window(window, [frame.get(callee), this], first, second);
+                        let link = Link { out, flags: FrameFlags::CONSTRUCTING };
                         enter!(
                             Construction,
                             window,
                             code,
                             environment,
                             link,
-                            u32::from(operands.count),
+                            u32::from(count),
                             self.heap[code].skip_for_new
                         )
                     }
@@ -989,10 +907,7 @@ impl Context {
                         if header.link.flags != FrameFlags::CONSTRUCTING || value.is_object() {
                             return Step::Return(value);
                         }
-                        let (this, code) = (
-                            or_general!(frame.get(Register::THIS).as_object()),
-                            or_general!(header.code),
-                        );
+                        let (this, code) = (object!(Register::THIS), or_general!(header.code));
                         self.heap[code].instance_size =
                             self.heap[self.heap[this].shape()].slot_count().min(64) as u8;
                         leave!(header, this)
@@ -1001,9 +916,9 @@ impl Context {
                         let (Unary { out: this, operand }, header) =
                             (pc.operands(), frame.header());
                         if header.link.flags == FrameFlags::CONSTRUCTING
-                            && frame.get(operand).is_undefined()
+                            && frame.parts(operand).is_undefined()
                         {
-                            let this = or_general!(frame.get(this).as_object());
+                            let this = object!(this);
                             leave!(header, this);
                         }
                     }
@@ -1019,19 +934,4 @@ impl Context {
             }
         }
     }
-}
-
-#[inline(always)]
-fn shift_left(value: i32, distance: i32) -> i32 {
-    value.wrapping_shl(distance.cast_unsigned())
-}
-
-#[inline(always)]
-fn shift_right(value: i32, distance: i32) -> i32 {
-    value.wrapping_shr(distance.cast_unsigned())
-}
-
-#[inline(always)]
-fn shift_right_unsigned(value: i32, distance: i32) -> u32 {
-    value.cast_unsigned().wrapping_shr(distance.cast_unsigned())
 }

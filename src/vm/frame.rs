@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use crate::bytecode::{CodeId, Cursor, Register};
-use crate::heap::{EnvironmentId, ObjectId, Value};
+use crate::heap::{EnvironmentId, ObjectId, Parts, Value};
 use crate::runtime::RealmId;
 use std::ptr::NonNull;
 
@@ -97,6 +97,20 @@ impl Frame {
     pub(super) fn get(self, register: Register) -> Value {
         debug_assert!(register >= Register::CALLEE);
         unsafe { self.window(register).0.read() }
+    }
+
+    #[inline(always)]
+    pub(super) fn parts(self, register: Register) -> Parts {
+        debug_assert!(register >= Register::CALLEE);
+        unsafe { self.window(register).0.cast().read() }
+    }
+
+    /// For a register that holds a double.
+    #[inline(always)]
+    pub(super) fn double(self, register: Register) -> f64 {
+        debug_assert!(self.get(register).is_double());
+        // Volatile, so that it is loaded as a double and not pieced together from integers.
+        unsafe { self.window(register).0.cast().read_volatile() }
     }
 
     #[inline(always)]

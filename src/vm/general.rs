@@ -1,7 +1,7 @@
 //! The whole meaning of each instruction, for when its fast path does not apply or it has none.
 
 use super::driver::Step;
-use super::frame::{Frame, FrameFlags};
+use super::frame::Frame;
 use super::globals::VariableObject;
 use crate::bytecode::instructions::*;
 use crate::bytecode::{CodeId, Cursor, Register};
@@ -107,7 +107,10 @@ impl Context {
                     self.element_key(frame.get(base), frame.get(key), opcode == Opcode::SetSuper)?;
                 let start = self.require_object(frame.get(base))?;
                 return match opcode {
-                    Opcode::GetSuper => self.read_from(frame, value, start, key, frame.get(this)),
+                    Opcode::GetSuper => {
+                        self.plan_read(start, key);
+                        self.read_from(frame, value, start, key, frame.get(this))
+                    }
                     _ => self.write_from(frame, start, key, frame.get(value), frame.get(this)),
                 };
             }
@@ -301,17 +304,13 @@ impl Context {
                 frame.set(register, self.new_promise(None));
                 frame.set(register.plus(1), Value::UNDEFINED);
             }
-            Opcode::CopyEnvironment => {
+            _ => {
                 frame.set(
                     register,
                     value
                         .as_environment()
                         .map(|last| self.heap.create_per_iteration_environment(last)),
                 );
-            }
-            _ => {
-                let is_constructing = frame.header().link.flags.contains(FrameFlags::CONSTRUCTING);
-                frame.set(register, is_constructing.then_some(self.vm.new_target));
             }
         }
         Ok(Step::Run)

@@ -39,13 +39,7 @@ impl Context {
             opcode @ (Opcode::GetIterator | Opcode::GetAsyncIterator) => {
                 let subject = frame.get(value);
                 frame.set(done, false);
-                if opcode == Opcode::GetIterator
-                    && offset > 0
-                    && self.iterates_as_plain_array(subject)
-                {
-                    frame.set(record, subject);
-                    frame.set(next, 0);
-                } else if let Some(method) =
+                if let Some(method) =
                     self.iterator_method(subject, opcode == Opcode::GetAsyncIterator)?
                 {
                     return Ok(self.call_into(record, method, subject, &[]));
@@ -69,10 +63,7 @@ impl Context {
                 deliver(frame, done, value, stepped)
             }
             Opcode::IteratorUnpack => {
-                let unpacked = match self.vm.stepped.take() {
-                    Some(is_done) => (!is_done).then(|| frame.get(value)),
-                    None => self.iterator_result_value(frame.get(value))?,
-                };
+                let unpacked = self.iterator_result_value(frame.get(value))?;
                 deliver(frame, done, value, unpacked)
             }
             Opcode::GetReturnMethod => {

@@ -18,6 +18,7 @@ mod general;
 mod globals;
 mod iteration;
 mod property;
+mod quick;
 mod stack;
 mod trace;
 

@@ -180,7 +180,7 @@ impl Context {
         Named { value, object, key, .. }: Named,
     ) -> Completion<()> {
         let (object, value) = (self.require_object(frame.get(object))?, frame.get(value));
-        if let Some(cache) = self.plan_addition(object, key) {
+        if let Some(cache) = self.plan_addition(object, key, Attributes::DEFAULT) {
             frame.header().resume.set_preceding_cache(cache);
         }
         self.create_data_property_or_throw(object, key, value)
