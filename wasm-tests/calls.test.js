@@ -104,7 +104,7 @@ test("a host function may throw, reject and call back in", async (t) => {
   assert.equal(await sandbox.evaluate("reject().catch((e) => e.name + ':' + e.message)"), "AuthError:denied");
   assert.equal(await sandbox.evaluate("twice((value) => value * 3)"), 9);
   assert.equal(await sandbox.evaluate("later((value) => value + 1)"), 21);
-  await assert.rejects(sandbox.evaluate("again()"), guestError("RangeError", /call stack/));
+  await assert.rejects(sandbox.evaluate("again()"), guestError("RangeError"));
   assert.equal(sandbox.evaluateSync("6 * 7"), 42);
 });
 

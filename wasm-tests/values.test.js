@@ -9,18 +9,25 @@ import { closedError, guestError, hostError } from "./support/assertions.js";
 import { sandboxFor } from "./support/package.js";
 import { Random, seeds } from "./support/random.js";
 
-/** Shows cycles, and the order of keys, which deepEqual would not compare. Stacks are left out. */
-const show = (value) =>
-  inspect(value, { depth: 20, breakLength: Infinity })
-    .replaceAll(/\n\s+at .*:\d+\)?/g, "")
-    .replaceAll(/[[\]\s]/g, "");
+/** A tree that also shows which parts are shared, and the order of keys, which deepEqual would not compare. */
+function show(value, seen = new Map()) {
+  if (Object(value) !== value) return value;
+  if (seen.has(value)) return { sameAs: seen.get(value) };
+  seen.set(value, seen.size);
+  if (value instanceof Error) return [value.constructor.name, value.message];
+  if (ArrayBuffer.isView(value)) return [inspect(value), show(value.buffer, seen)];
+  const type = Object.getPrototypeOf(value).constructor;
+  if (![Object, Array, Map, Set].includes(type)) return inspect(value);
+  const parts = type === Map || type === Set ? [...value.entries()] : Object.entries(value);
+  return [type.name, value.length, parts.map((pair) => pair.map((part) => show(part, seen)))];
+}
 
 test("generated values go in and come out as structuredClone copies them", async (t) => {
   const sandbox = await sandboxFor(t);
   const identity = sandbox.evaluateSync("(value) => value");
   for (const seed of seeds(500)) {
     const value = generateValue(new Random(seed));
-    assert.equal(show(sandbox.callSync(identity, [value])), show(structuredClone(value)), `seed ${seed}`);
+    assert.deepEqual(show(sandbox.callSync(identity, [value])), show(structuredClone(value)), `seed ${seed}`);
   }
 });
 
@@ -49,12 +56,14 @@ test("a view brings only its own bytes, and a host error loses its stack", async
 });
 
 test("a promise crosses as a promise", async (t) => {
-  const sandbox = await sandboxFor(t, { globals: { inside: { promise: Promise.resolve([1]) } } });
+  const onError = t.mock.fn();
+  const sandbox = await sandboxFor(t, { globals: { inside: { promise: Promise.resolve([1]) } }, onError });
   const { good, bad } = await sandbox.evaluate(
     "({ good: inside.promise, bad: Promise.reject(new URIError()), ignored: Promise.reject() })",
   );
   assert.deepEqual(await good, [1]);
   await assert.rejects(bad, guestError("URIError"));
+  assert.equal(onError.mock.callCount(), 0);
 });
 
 test("guest getters and proxies run during the copy", async (t) => {

@@ -55,8 +55,30 @@ fn adjust(counter: &Cell<usize>, added: usize, removed: usize) {
 #[inline(never)]
 unsafe fn allocate_block(layout: Layout) -> *mut u8 {
     LEDGER.with(|ledger| adjust(&ledger.held, layout.size() + BLOCK_OVERHEAD, 0));
+    #[cfg(target_arch = "wasm32")]
+    let pages = std::arch::wasm32::memory_size::<0>();
     // SAFETY: the caller's layout has a non-zero size.
-    unsafe { System.alloc(layout) }
+    let block = unsafe { System.alloc(layout) };
+    #[cfg(target_arch = "wasm32")]
+    if std::arch::wasm32::memory_size::<0>() != pages {
+        grow_ahead(pages);
+    }
+    block
+}
+
+/// The system allocator grows the memory a page at a time, and each growth is slow and may set off
+/// the host's collector. A block that is freed untouched leaves it room, and costs the host nothing.
+#[cfg(target_arch = "wasm32")]
+#[cold]
+fn grow_ahead(pages: usize) {
+    let layout = class_layout((pages / 4).min(512) * (1 << 16) / GRANULE + 1);
+    // SAFETY: the layout has a non-zero size, and the block is freed with it.
+    unsafe {
+        let block = std::hint::black_box(System.alloc(layout));
+        if !block.is_null() {
+            System.dealloc(block, layout);
+        }
+    }
 }
 
 #[inline(never)]

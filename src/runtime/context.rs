@@ -4,7 +4,7 @@ use super::{Job, Limits, Meter, RealmId, Termination};
 use crate::heap::{HashSeed, Heap, ObjectId, Trace, Tracer, Value};
 use crate::host::Host;
 use crate::vm::Machine;
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -28,7 +28,7 @@ pub(crate) struct Context {
     pub(super) kept_alive: hashbrown::HashMap<u64, Value>,
     /// Makes the job for an object whose `clear_dead` asked for cleanup.
     pub cleanup_job: Option<fn(&mut Context, ObjectId) -> Option<Job>>,
-    states: Vec<Box<dyn AgentState>>,
+    states: Vec<(TypeId, Box<dyn AgentState>)>,
 }
 
 impl Context {
@@ -74,12 +74,12 @@ impl Context {
 
     /// The agent's one `T`, made on first use. What it holds stays alive.
     pub fn agent_state<T: Any + Trace + Default>(&mut self) -> &mut T {
-        let found = self.states.iter().position(|state| (&**state as &dyn Any).is::<T>());
+        let found = self.states.iter().position(|state| state.0 == TypeId::of::<T>());
         let position = found.unwrap_or_else(|| {
-            self.states.push(Box::new(T::default()));
+            self.states.push((TypeId::of::<T>(), Box::new(T::default())));
             self.states.len() - 1
         });
-        match (&mut *self.states[position] as &mut dyn Any).downcast_mut() {
+        match (&mut *self.states[position].1 as &mut dyn Any).downcast_mut() {
             Some(state) => state,
             None => unreachable!(),
         }
@@ -101,7 +101,7 @@ impl Context {
             exception.trace(tracer);
             jobs.trace(tracer);
             kept_alive.values().for_each(|value| value.trace(tracer));
-            states.iter().for_each(|state| state.trace(tracer));
+            states.iter().for_each(|state| state.1.trace(tracer));
             host.trace(tracer);
         };
         heap.collect(&trace_roots, trim);

@@ -74,15 +74,17 @@ pub(super) fn enqueue_reports(cx: &mut Context) -> bool {
         return true;
     }
     let Reports { settled, rejections, .. } = std::mem::take(cx.agent_state());
-    rejections.into_iter().for_each(|job| cx.enqueue_job(job));
+    // A promise in a result is the embedder's to handle, so objects are copied before rejections are reported.
+    let mut last = rejections;
     for id in settled {
-        let call = cx.agent_state::<Calls>().pending.get(&id);
-        if let Some(job) = call.map(|call| {
-            call.job(report_settled, [id.into(), call.promise.into()], call.is_import.into())
-        }) {
-            cx.enqueue_job(job);
+        let Some(call) = cx.agent_state::<Calls>().pending.get(&id).cloned() else { continue };
+        let job = call.job(report_settled, [id.into(), call.promise.into()], call.is_import.into());
+        match cx.slots::<PromiseData>(call.promise) {
+            Some(data) if data.result.is_object() => cx.enqueue_job(job),
+            _ => last.push(job),
         }
     }
+    last.into_iter().for_each(|job| cx.enqueue_job(job));
     cx.has_jobs()
 }
 

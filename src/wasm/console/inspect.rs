@@ -1,6 +1,8 @@
 //! Values as readable text. Getters and proxy traps are never called.
 
 use super::format::{push_capped, start_of};
+use crate::builtins::date::{Style, format_date};
+use crate::builtins::regexp::escape_regexp_pattern;
 use crate::heap::{JsString, ObjectFlags, ObjectId, PropertyKey, Value, Variant, names};
 use crate::runtime::{Completion, Context, ErrorData, PromiseData, PromiseState};
 use crate::wasm::transfer::kinds::{self, Kind};
@@ -137,9 +139,10 @@ impl Inspector {
             return Ok(format!("[{}]", if name.is_empty() { "Object" } else { &name }));
         }
         let mut entries = Vec::new();
-        let prefix = match kinds::classify(cx, object)? {
-            Kind::Date(time) => return kinds::date_text(cx, time),
+        let prefix = match kinds::classify(cx, object) {
+            Kind::Date(time) => return Ok(format_date(cx, time, Style::Iso)),
             Kind::RegExp { source, flags } => {
+                let source = escape_regexp_pattern(cx, source)?;
                 return Ok(format!(
                     "/{}/{}",
                     start_of(cx, source, MAX_STRING_LENGTH)?,

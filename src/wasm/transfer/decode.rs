@@ -2,7 +2,7 @@
 
 use super::wire::Reader;
 use super::{functions, kinds, promises};
-use crate::builtins::CollectionKind;
+use crate::builtins::{CollectionKind, date};
 use crate::heap::{Attributes, JsString, ObjectId, PropertyKey, Value, names};
 use crate::runtime::{Budget, Completion, Context, Descriptor, Intrinsic, List};
 use crate::wasm::bridge;
@@ -210,7 +210,7 @@ impl Decoder<'_> {
     fn leaf(&mut self, cx: &mut Context, tag: Tag) -> Completion<ObjectId> {
         match tag {
             Tag::Promise => Ok(promises::adopt(cx, self.reader.count(), self.budget)),
-            Tag::Date => Ok(kinds::new_date(cx, self.reader.double())),
+            Tag::Date => Ok(date::new_date(cx, self.reader.double())),
             Tag::RegExp => {
                 let (source, flags) = (self.read(cx)?, self.read(cx)?);
                 cx.regexp_create(source, flags)

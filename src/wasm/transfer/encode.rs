@@ -299,7 +299,7 @@ impl Encoder {
     }
 
     fn object(&mut self, cx: &mut Context, object: ObjectId) -> Result<(), Failure> {
-        match kinds::classify(cx, object)? {
+        match kinds::classify(cx, object) {
             Kind::Object => self.record(cx, object)?,
             Kind::Collection { is_map } => {
                 let items = cx.collection_items(object.into(), usize::MAX)?;

@@ -1,8 +1,12 @@
 //! The built-in classes whose instances have a copy: how to read one, and how to make one.
 
-use crate::builtins::CollectionKind;
+use crate::builtins::array_buffer::Buffer;
+use crate::builtins::data_view::DataView;
+use crate::builtins::date::DateValue;
+use crate::builtins::regexp::source_and_flags;
+use crate::builtins::{CollectionKind, typed_array};
 use crate::heap::{JsString, ObjectData, ObjectFlags, ObjectId, Value};
-use crate::runtime::{Bytes, Completion, Context, ErrorData, PromiseData};
+use crate::runtime::{Bytes, Completion, Context, ErrorData, Intrinsic, PromiseData};
 use std::ops::Range;
 
 /// Some of a buffer's bytes.
@@ -45,7 +49,7 @@ pub(crate) enum Kind {
 }
 
 /// Runs no guest code.
-pub(crate) fn classify(cx: &mut Context, object: ObjectId) -> Completion<Kind> {
+pub(crate) fn classify(cx: &mut Context, object: ObjectId) -> Kind {
     let cell = &cx.heap[object];
     if matches!(cell.data, ObjectData::Ordinary | ObjectData::Array { .. })
         || cell.is(ObjectFlags::ARGUMENTS)
@@ -53,9 +57,9 @@ pub(crate) fn classify(cx: &mut Context, object: ObjectId) -> Completion<Kind> {
         || cx.is_module_namespace(object)
         || object == cx.global_object()
     {
-        return Ok(Kind::Object);
+        return Kind::Object;
     }
-    Ok(if cx.slots::<ErrorData>(object).is_some() {
+    if cx.slots::<ErrorData>(object).is_some() {
         Kind::Error
     } else if cx.slots::<PromiseData>(object).is_some() {
         Kind::Promise
@@ -67,10 +71,62 @@ pub(crate) fn classify(cx: &mut Context, object: ObjectId) -> Completion<Kind> {
             CollectionKind::WeakMap => Kind::Opaque("a WeakMap"),
             CollectionKind::WeakSet => Kind::Opaque("a WeakSet"),
         }
+    } else if let Some(&DateValue(time)) = cx.slots(object) {
+        Kind::Date(time)
+    } else if let Some((source, flags)) = source_and_flags(cx, object.into()) {
+        Kind::RegExp { source, flags }
+    } else if cx.slots::<Buffer>(object).is_some() {
+        block(cx, object, 0, None).map_or_else(Kind::Opaque, Kind::Buffer)
+    } else if let Some(&DataView { buffer, byte_offset, byte_end }) = cx.slots(object) {
+        view(cx, "DataView", buffer, byte_offset, byte_end)
+    } else if let ObjectData::TypedArray(array) = &cx.heap[object].data {
+        let end = array
+            .byte_end
+            .unwrap_or(array.byte_offset + array.length() * array.element_type.size());
+        view(
+            cx,
+            typed_array::class(array.element_type).name,
+            array.buffer,
+            array.byte_offset,
+            Some(end),
+        )
     } else if let Some(primitive) = cx.unwrap_primitive(object.into()) {
         Kind::Boxed(primitive)
     } else {
         Kind::Opaque("an object with internal state")
+    }
+}
+
+fn block(
+    cx: &Context,
+    buffer: ObjectId,
+    start: usize,
+    end: Option<usize>,
+) -> Result<Block, &'static str> {
+    let buffer = cx
+        .slots::<Buffer>(buffer)
+        .filter(|buffer| !buffer.is_detached)
+        .ok_or("a detached buffer, or a view of one")?;
+    let range = start..end.unwrap_or(buffer.length());
+    if buffer.is_shared() {
+        return Err("a SharedArrayBuffer, or a view of one");
+    } else if buffer.bytes.borrow().get(range.clone()).is_none() {
+        return Err("a view that is out of bounds");
+    }
+    Ok(Block { bytes: buffer.bytes.clone(), range, max_length: buffer.max_length })
+}
+
+fn view(
+    cx: &Context,
+    class: &'static str,
+    buffer: ObjectId,
+    start: usize,
+    end: Option<usize>,
+) -> Kind {
+    block(cx, buffer, start, end).map_or_else(Kind::Opaque, |block| Kind::View {
+        class,
+        buffer,
+        block,
     })
 }
 
@@ -82,22 +138,22 @@ pub(crate) fn typed_array_length(cx: &Context, object: ObjectId) -> usize {
     if let ObjectData::TypedArray(array) = &cx.heap[object].data { array.length() } else { 0 }
 }
 
-fn unwritten<T>(cx: &mut Context) -> Completion<T> {
-    Err(cx.type_error("This kind of value cannot be copied yet"))
+pub(super) fn new_buffer(
+    cx: &mut Context,
+    bytes: &[u8],
+    max_length: Option<usize>,
+) -> Completion<ObjectId> {
+    cx.reserve(bytes.len())?;
+    let mut buffer = Buffer::from(bytes.to_vec());
+    buffer.max_length = max_length;
+    Ok(buffer.into_object(cx))
 }
 
-pub(crate) fn date_text(cx: &mut Context, _time: f64) -> Completion<String> {
-    unwritten(cx)
-}
-
-pub(super) fn new_date(cx: &mut Context, _time: f64) -> ObjectId {
-    cx.new_plain_object()
-}
-
-pub(super) fn new_buffer(cx: &mut Context, _: &[u8], _: Option<usize>) -> Completion<ObjectId> {
-    unwritten(cx)
-}
-
-pub(super) fn new_view(cx: &mut Context, _: &str, _: Value) -> Completion<ObjectId> {
-    unwritten(cx)
+/// A view of the whole buffer. The constructor is the intrinsic one, so no guest code runs.
+pub(super) fn new_view(cx: &mut Context, class: &str, buffer: Value) -> Completion<ObjectId> {
+    let Some(constructor) = Intrinsic::from_name(class) else {
+        return Err(cx.type_error(&format!("Cannot copy a {class}")));
+    };
+    let constructor = cx.intrinsic(constructor);
+    cx.construct(constructor, &[buffer], constructor)
 }
