@@ -10,6 +10,17 @@ const cases = {
     "const a = [Symbol()]; try { a.join() } catch {} a[0] = 1; a.join()",
     "1",
   ],
+  "Object.assign calls setters that spreading passes over": [
+    `const source = { a: 1, ["__proto__"]: null };
+     [Object.assign({}, source), { ...source }].map((copy) => Object.keys(copy) + " " + (copy instanceof Object))`,
+    ["a false", "a,__proto__ true"],
+  ],
+  "a copy of an object has neither its private fields nor its attributes": [
+    `class Stamp extends function (object) { return object; } { #field; static has = (object) => #field in object; }
+     const copy = { ...Object.freeze(new Stamp({ a: 1 })) };
+     [Stamp.has(copy), ++copy.a, copy.a]`,
+    [false, 2, 2],
+  ],
   "a long new Array can be filled": ["new Array(2 ** 20 + 5).fill(3).lastIndexOf(3)", 2 ** 20 + 4],
   "self-hosted functions look native": [
     "[].map(() => {}); [[].map, [].push].map(String)",

@@ -78,11 +78,7 @@ pub(super) fn object_and_key(cx: &mut Context, call: Call) -> Completion<(Object
 }
 
 /// A request, to be returned at once: a self-hosted function finishes the native one's work.
-pub(super) fn continue_in(
-    cx: &mut Context,
-    function: &'static NativeFunction,
-    arguments: &[Value],
-) -> Completion<Value> {
-    let function = cx.create_builtin_function(function, Value::UNDEFINED);
+pub(super) fn continue_in(cx: &mut Context, name: &str, arguments: &[Value]) -> Completion<Value> {
+    let function = cx.self_hosted_value(name);
     cx.tail_call(function.into(), Value::UNDEFINED, arguments)
 }

@@ -44,7 +44,8 @@ impl Context {
         self.tail_call(function.into(), Value::UNDEFINED, arguments)
     }
 
-    fn self_hosted_value(&mut self, name: &str) -> Option<ObjectId> {
+    /// What a free name means to self-hosted code. Each realm keeps the ones that it has made.
+    pub fn self_hosted_value(&mut self, name: &str) -> Option<ObjectId> {
         let (known, key) = (self.heap[self.realm()].self_hosted, self.key(name));
         if let Some(property) = self.stored_property(known, key) {
             return property.value.as_object();

@@ -403,6 +403,9 @@ impl Context {
             return Ok(());
         }
         let source = self.to_object(source)?;
+        if self.copy_plain_properties(target, source, super::CopyMode::Define, is_excluded)? {
+            return Ok(());
+        }
         self.for_each_own_key(source, &mut |cx, key| {
             if is_excluded(key) {
                 return Ok(());

@@ -6,6 +6,11 @@ use crate::runtime::{Completion, Context, StringBuilder};
 use crate::vm::Call;
 use std::ops::Range;
 
+/// Comparing or copying this many code units costs no more than the turn of a loop does.
+const SHORT_TEXT: usize = 32;
+/// A result below this length may grow without asking first.
+const SHORT_RESULT: usize = 1 << 18;
+
 /// The index that a relative one names, if it is in bounds.
 pub(super) fn absolute_index(
     cx: &mut Context,
@@ -99,10 +104,19 @@ fn search_dense(
     mut range: Range<usize>,
     wanted: Value,
 ) -> Completion<Option<usize>> {
+    let text = wanted.as_string().map(|string| cx.text(string)).transpose()?;
+    let short_text = text.as_ref().map(Text::units).filter(|units| units.len() <= SHORT_TEXT);
     loop {
         let mut candidates = cx.heap[array].elements[range.clone()].iter();
         let offset = if let Some(number) = wanted.as_number() {
             candidates.position(|element| element.as_number() == Some(number))
+        } else if let Some(units) = short_text {
+            candidates.position(|element| {
+                element.as_string().map(|string| &cx.heap[string]).is_some_and(|string| {
+                    string.len() == units.len()
+                        && string.flat().is_none_or(|text| text.units() == units)
+                })
+            })
         } else if wanted.is_string() || wanted.is_bigint() {
             candidates
                 .position(|&element| cx.heap.quick_strict_equality(wanted, element) != Some(false))
@@ -151,9 +165,34 @@ pub(crate) fn to_locale_string(
     })
 }
 
+#[inline]
+fn is_cheap_to_append(joined: &StringBuilder, units: Units) -> bool {
+    units.len() <= SHORT_TEXT && joined.len() < SHORT_RESULT
+}
+
+#[inline]
+fn append_units(cx: &mut Context, joined: &mut StringBuilder, units: Units) -> Completion<()> {
+    match units {
+        _ if !is_cheap_to_append(joined, units) => return joined.append(cx, units),
+        Units::Latin1(&[unit]) => joined.push(unit.into()),
+        _ => joined.extend(units),
+    }
+    Ok(())
+}
+
 fn append_value(cx: &mut Context, joined: &mut StringBuilder, value: Value) -> Completion<()> {
     if let Some(integer) = value.as_int() {
-        return joined.append(cx, Units::Latin1(itoa::Buffer::new().format(integer).as_bytes()));
+        return append_units(
+            cx,
+            joined,
+            Units::Latin1(itoa::Buffer::new().format(integer).as_bytes()),
+        );
+    }
+    if let Some(text) = value.as_string().and_then(|string| cx.heap[string].flat())
+        && is_cheap_to_append(joined, text.units())
+    {
+        joined.extend(text.units());
+        return Ok(());
     }
     let string = cx.to_string(value)?;
     joined.append_string(cx, string)
@@ -177,7 +216,7 @@ fn join_with(
     let mut joined = StringBuilder::default();
     let outcome = cx.metered(0..length).for_each(|cx, index| {
         if index > 0 && !separator.is_empty() {
-            joined.append(cx, separator)?;
+            append_units(cx, &mut joined, separator)?;
         }
         let element = cx.get_index(object, index)?;
         if element.is_nullish() { Ok(()) } else { append(cx, &mut joined, element) }

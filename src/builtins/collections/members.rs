@@ -139,8 +139,6 @@ pub(crate) static HELPERS: [NativeFunction; 11] = [
     NativeFunction::new("requireWeakKey", 1, |cx, call| require_weak_key(cx, call.arg(0))),
 ];
 
-static ADD_FROM_ITERABLE: NativeFunction = NativeFunction::self_hosted("", 4, "addFromIterable");
-
 fn kind_numbered(number: Value) -> CollectionKind {
     CollectionKind::ALL[number.as_int().unwrap_or(0) as usize]
 }
@@ -169,7 +167,7 @@ fn construct(cx: &mut Context, call: Call, kind: CollectionKind) -> Completion<V
     cx.require_callable(adder)?;
     continue_in(
         cx,
-        &ADD_FROM_ITERABLE,
+        "addFromIterable",
         &[collection.into(), call.arg(0), adder, kind.has_values().into()],
     )
 }

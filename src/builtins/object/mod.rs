@@ -7,7 +7,7 @@ pub(super) use prototype::{PROTOTYPE, to_string};
 use super::self_hosting::object_and_key;
 use crate::heap::{Attributes, ObjectFlags, ObjectId, PropertyKey, Value};
 use crate::runtime::{
-    Blueprint, Completion, Context, Descriptor, IntegrityLevel, Intrinsic, List, Member,
+    Blueprint, Completion, Context, CopyMode, Descriptor, IntegrityLevel, Intrinsic, List, Member,
 };
 use crate::vm::Call;
 
@@ -107,6 +107,9 @@ fn assign(cx: &mut Context, call: Call) -> Completion<Value> {
             return Ok(());
         }
         let source = cx.to_object(source)?;
+        if cx.copy_plain_properties(target, source, CopyMode::Assign, &|_| false)? {
+            return Ok(());
+        }
         cx.for_each_own_key(source, &mut |cx, key| match cx.get_enumerable_own(source, key)? {
             Some(value) => cx.set(target, key, value),
             None => Ok(()),
