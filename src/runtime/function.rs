@@ -17,7 +17,10 @@ fn call_bound_function(cx: &mut Context, call: Call) -> Completion<Value> {
     let (function, bound) = (cx.require_callable(target)?, List(cx.require_object(bound)?));
     cx.reserve((cx.items(bound).len() + call.arguments().len()) * size_of::<Value>())?;
     let this = cx.items(bound)[0];
-    let arguments = [&cx.items(bound)[1..], call.arguments()].concat();
+    let arguments: std::borrow::Cow<[Value]> = match &cx.items(bound)[1..] {
+        [] => call.arguments().into(),
+        leading => [leading, call.arguments()].concat().into(),
+    };
     match call.new_target {
         None => cx.tail_call(target, this, &arguments),
         Some(new_target) if new_target == call.callee => {

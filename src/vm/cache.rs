@@ -101,7 +101,8 @@ impl Heap {
     fn absence_is_cacheable(&self, shape: ShapeId, key: PropertyKey) -> bool {
         match self[shape].family {
             Family::Ordinary => true,
-            Family::Array => key != names::LENGTH,
+            // The largest indices are atoms, and adding one changes the length.
+            Family::Array => key != names::LENGTH && self.array_index(key).is_none(),
             Family::Opaque => key.is_private(),
             // Any key that may be a CanonicalNumericIndexString.
             Family::Indexed => {
