@@ -22,6 +22,7 @@ export class Connection {
   #enter: Entry | undefined;
   #outgoing: Message | undefined;
   #closure: { reason: string; options: ErrorOptions } | undefined;
+  #fault: ErrorOptions | undefined;
   readonly #listener: Listener;
   /** Whether the engine is on the stack. */
   isInside = false;
@@ -60,8 +61,11 @@ export class Connection {
     try {
       if (this.#enter) return this.#enter(command, id, first, second, third);
     } catch (cause) {
-      this.close("The sandbox was closed by a fault in the engine", { cause });
+      // The fault may be that the host's stack is full, and then any call from here may fail too.
+      this.#enter = undefined;
+      this.#fault ??= { cause };
     }
+    this.close("The sandbox was closed by a fault in the engine", this.#fault);
     throw this.closedError();
   }
 
@@ -89,7 +93,7 @@ export class Connection {
     this.isInside = true;
     const answer = this.#listener.handle(event, id, bytes);
     // Unwinds the engine's frames, whose state no longer matters.
-    if (this.#closure) throw this.closedError();
+    if (!this.#enter) throw this.closedError();
     this.#enter = outer;
     this.isInside = wasInside;
     return answer ? this.offer(answer) : 0;

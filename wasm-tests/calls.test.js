@@ -132,6 +132,22 @@ test("the sandbox may be disposed of at any moment", async (t) => {
   }
 });
 
+test("a fault inside the engine closes that sandbox and no other", async (t) => {
+  const [sandbox, other] = [await sandboxFor(t), await sandboxFor(t)];
+  const waiting = assert.rejects(sandbox.evaluate("new Promise(() => {})"), closedError);
+  const nest = sandbox.evaluateSync("(function nest() { try { `${{ toString: nest }}`; } catch {} })");
+  // The engine's own guards allow for an ordinary stack. This leaves it less and less.
+  const squeeze = (depth) => (depth > 0 ? squeeze(depth - 1) + 1 : sandbox.callSync(nest));
+  assert.throws(
+    () => {
+      for (let depth = 0; ; depth += 100) squeeze(depth);
+    },
+    (error) => closedError(error) && error.cause instanceof RangeError,
+  );
+  await waiting;
+  assert.equal(other.evaluateSync("6 * 7"), 42);
+});
+
 test("a realm has its own globals, intrinsics and modules, and ends alone", async (t) => {
   const sandbox = await sandboxFor(t, {
     modules: { sources: { count: "export default globalThis.name" } },

@@ -31,7 +31,12 @@ thread_local! {
 pub fn start(bridge: bridge::Bridge, memory_bytes: f64, call_depth: f64, seed: f64) {
     bridge::connect(bridge);
     let limits = Limits { memory_bytes: memory_bytes as usize, call_depth: call_depth as u32 };
-    CONTEXT.set(Some(Context::new(Rc::new(host::PackageHost { seed: seed.to_bits() }), limits)));
+    #[allow(unused_mut)]
+    let mut cx = Context::new(Rc::new(host::PackageHost { seed: seed.to_bits() }), limits);
+    // In the stress build, the package's own tests find the values that are not rooted here.
+    #[cfg(all(feature = "test262", debug_assertions))]
+    cx.meter.set_collector_stress(1);
+    CONTEXT.set(Some(cx));
 }
 
 /// Carries out a command. While one is under way, others must come through the function that each event brings.

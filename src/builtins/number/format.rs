@@ -22,7 +22,7 @@ fn scaled(number: f64, power: i32) -> String {
     }
     let factor =
         |tens: i32, twos: i32| BigUint::from(10u32).pow(tens.max(0) as u32) << twos.max(0) as usize;
-    let halves = factor(power, twos + 1) * integer / factor(-power, -twos);
+    let halves = factor(power, twos + 1) * integer / factor(-power, -twos - 1);
     ((halves + 1u32) >> 1usize).to_str_radix(10)
 }
 
