@@ -1,8 +1,8 @@
 //! `Proxy`, and the internal methods of proxies with the invariants that they enforce.
 
 use crate::heap::{
-    Attributes, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey, Trace,
-    Value, names, trace_fields,
+    Attributes, BoxedSlots, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey,
+    Trace, Value, names, trace_fields,
 };
 use crate::runtime::{
     Blueprint, Completion, Context, Descriptor, ErrorKind, InternalMethods, List, Member,
@@ -62,7 +62,7 @@ fn proxy_create(cx: &mut Context, call: Call) -> Completion<Value> {
     let Some((target, handler)) = call.arg(0).as_object().zip(call.arg(1).as_object()) else {
         return Err(cx.type_error("Cannot create proxy with a non-object as target or handler"));
     };
-    let data = ObjectData::Slots(Box::new(ProxyData(Some((target, handler)))));
+    let data = ObjectData::Slots(BoxedSlots::new(ProxyData(Some((target, handler)))));
     let proxy = cx.new_with_data(None, Family::Opaque, data);
     cx.heap[proxy].add_flags(
         cx.heap[target].flags.get() & (ObjectFlags::CALLABLE | ObjectFlags::CONSTRUCTOR),

@@ -24,7 +24,7 @@ pub(crate) use object::{InternalSlots, Object, ObjectData, ObjectFlags, ObjectId
 pub(crate) use shape::{
     Attributes, Family, Location, MAX_SHARED_PROPERTIES, Property, Shape, ShapeId,
 };
-pub(crate) use storage::Elements;
+pub(crate) use storage::{BoxedSlots, Elements, copy_values};
 pub(crate) use string::{JsString, MAX_STRING_LENGTH, Symbol, SymbolKind};
 pub(crate) use text::{Text, Units};
 pub(crate) use value::{Parts, Value, Variant};

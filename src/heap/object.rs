@@ -1,7 +1,7 @@
 //! The object cell: 64 bytes on wasm32, with room for four properties inside it.
 
 use super::arena::{ArenaCell, Id, Mark, unreached};
-use super::storage::{Elements, INLINE_SLOTS, InlineSlots, Slots};
+use super::storage::{BoxedSlots, Elements, INLINE_SLOTS, InlineSlots, Slots};
 use super::{Attributes, EnvironmentId, Heap, Liveness, ShapeId, Trace, Tracer, Value};
 use crate::bytecode::CodeId;
 use crate::runtime::{InternalMethods, NativeFunction, RealmId, TypedArray};
@@ -77,7 +77,7 @@ pub(crate) enum ObjectData {
         setter: Option<ObjectId>,
     },
     TypedArray(Box<TypedArray>),
-    Slots(Box<dyn InternalSlots>),
+    Slots(BoxedSlots),
 }
 
 #[repr(C)]
@@ -188,13 +188,13 @@ impl Object {
     #[inline]
     pub fn internal_slots<T: InternalSlots>(&self) -> Option<&T> {
         let ObjectData::Slots(slots) = &self.data else { return None };
-        (&**slots as &dyn Any).downcast_ref()
+        slots.downcast_ref()
     }
 
     #[inline]
     pub fn internal_slots_mut<T: InternalSlots>(&mut self) -> Option<&mut T> {
         let ObjectData::Slots(slots) = &mut self.data else { return None };
-        (&mut **slots as &mut dyn Any).downcast_mut()
+        slots.downcast_mut()
     }
 
     #[inline(always)]

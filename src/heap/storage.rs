@@ -1,8 +1,9 @@
-//! The runs of values inside objects and environments, in layouts that the VM reads directly.
+//! What objects and environments hold, in layouts that the VM reads directly.
 #![allow(unsafe_code)]
 
-use super::Value;
+use super::{InternalSlots, Value};
 use std::alloc::{self, Layout};
+use std::any::TypeId;
 use std::cell::UnsafeCell;
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
@@ -214,11 +215,14 @@ impl Elements {
         if length > self.capacity() {
             self.reserve_exact(if self.is_empty() { length } else { self.grown_capacity(length) });
         }
-        for (offset, &value) in values.iter().enumerate() {
-            // SAFETY: the capacity covers the new length.
-            unsafe { self.first.add(self.len() + offset).write(value) };
-        }
+        // SAFETY: the capacity covers the new length.
+        unsafe { copy_values(values.as_ptr(), self.first.add(self.len()), values.len()) };
         self.length = length as u32;
+    }
+
+    /// Keeps the capacity.
+    pub fn clear(&mut self) {
+        self.length = 0;
     }
 
     /// Truncates, or fills with holes.
@@ -263,5 +267,60 @@ impl Drop for Elements {
             // SAFETY: see `reallocate`.
             unsafe { alloc::dealloc(self.first.sub(before).cast(), layout_of(before + capacity)) };
         }
+    }
+}
+
+/// A copy between runs that do not overlap. wasm's `memory.copy` is a call into the host, which
+/// costs more than moving a few dozen values; volatile writes keep the loop from becoming one.
+#[inline(always)]
+pub(crate) unsafe fn copy_values(source: *const Value, target: *mut Value, count: usize) {
+    // SAFETY: the caller's runs have `count` values each.
+    unsafe {
+        if count > 64 {
+            return target.copy_from_nonoverlapping(source, count);
+        }
+        (0..count).for_each(|index| target.add(index).write_volatile(source.add(index).read()));
+    }
+}
+
+#[repr(C)]
+struct Typed<T: ?Sized> {
+    type_id: TypeId,
+    slots: T,
+}
+
+/// Internal slots that keep their type beside them, so that asking for it takes no virtual call.
+pub(crate) struct BoxedSlots(Box<Typed<dyn InternalSlots>>);
+
+impl BoxedSlots {
+    pub fn new<T: InternalSlots>(slots: T) -> BoxedSlots {
+        BoxedSlots(Box::new(Typed { type_id: TypeId::of::<T>(), slots }))
+    }
+
+    #[inline]
+    pub fn downcast_ref<T: InternalSlots>(&self) -> Option<&T> {
+        // SAFETY: `new` recorded the type, here and below.
+        (self.0.type_id == TypeId::of::<T>())
+            .then(|| unsafe { &(*(&raw const *self.0).cast::<Typed<T>>()).slots })
+    }
+
+    #[inline]
+    pub fn downcast_mut<T: InternalSlots>(&mut self) -> Option<&mut T> {
+        (self.0.type_id == TypeId::of::<T>())
+            .then(|| unsafe { &mut (*(&raw mut *self.0).cast::<Typed<T>>()).slots })
+    }
+}
+
+impl std::ops::Deref for BoxedSlots {
+    type Target = dyn InternalSlots;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0.slots
+    }
+}
+
+impl std::ops::DerefMut for BoxedSlots {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0.slots
     }
 }

@@ -3,8 +3,8 @@
 use super::exports::Binding;
 use super::record::Module;
 use crate::heap::{
-    Attributes, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey, Trace,
-    Tracer, Value, names,
+    Attributes, BoxedSlots, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey,
+    Trace, Tracer, Value, names,
 };
 use crate::runtime::{
     Completion, Context, Descriptor, ErrorKind, InternalMethods, List, OwnProperty,
@@ -129,7 +129,7 @@ impl Context {
         let namespace = self.new_with_data(
             None,
             Family::Opaque,
-            ObjectData::Slots(Box::new(Namespace { exports })),
+            ObjectData::Slots(BoxedSlots::new(Namespace { exports })),
         );
         let tag = self.new_string("Module");
         self.heap.add_property(

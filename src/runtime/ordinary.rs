@@ -3,7 +3,8 @@
 use super::realm::GlobalObject;
 use super::{Completion, Context, Descriptor, Intrinsic, List, OwnProperty};
 use crate::heap::{
-    Attributes, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey, Value, names,
+    Attributes, BoxedSlots, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey,
+    Value, names,
 };
 
 /// How far past its elements an object may be written to and stay dense.
@@ -36,7 +37,7 @@ impl Context {
         prototype: Option<ObjectId>,
         slots: impl InternalSlots,
     ) -> ObjectId {
-        self.new_with_data(prototype, Family::Ordinary, ObjectData::Slots(Box::new(slots)))
+        self.new_with_data(prototype, Family::Ordinary, ObjectData::Slots(BoxedSlots::new(slots)))
     }
 
     /// An object of the `Indexed` or `Opaque` family is exotic, and its data gives its methods.

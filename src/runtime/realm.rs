@@ -2,8 +2,8 @@
 
 use super::{Context, Intrinsic};
 use crate::heap::{
-    ArenaCell, Attributes, Family, Heap, Id, InternalSlots, Mark, ObjectData, ObjectFlags,
-    ObjectId, PropertyKey, ShapeId, Value, names, trace_fields, unreached,
+    ArenaCell, Attributes, BoxedSlots, Family, Heap, Id, InternalSlots, Mark, ObjectData,
+    ObjectFlags, ObjectId, PropertyKey, ShapeId, Value, names, trace_fields, unreached,
 };
 use std::cell::Cell;
 
@@ -146,7 +146,7 @@ impl Context {
     fn set_default_global_bindings(&mut self) {
         let realm = self.realm();
         let RealmRecord { global_object: global, global_lexicals, .. } = *self.heap[realm];
-        self.heap[global].data = ObjectData::Slots(Box::new(GlobalObject(realm)));
+        self.heap[global].data = ObjectData::Slots(BoxedSlots::new(GlobalObject(realm)));
         self.heap.renew_dictionary(global);
         self.heap.renew_dictionary(global_lexicals);
         self.heap.add_property(global, names::GLOBAL_THIS, global.into(), Attributes::HIDDEN);

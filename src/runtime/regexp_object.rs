@@ -2,8 +2,8 @@
 
 use super::{Completion, Context, ErrorKind, Intrinsic, RealmId};
 use crate::heap::{
-    Attributes, Family, InternalSlots, JsString, ObjectData, ObjectFlags, ObjectId, ShapeId, Trace,
-    Tracer, Value, names, trace_fields,
+    Attributes, BoxedSlots, Family, InternalSlots, JsString, ObjectData, ObjectFlags, ObjectId,
+    ShapeId, Trace, Tracer, Value, names, trace_fields,
 };
 use crate::regexp::matcher::Matcher;
 use crate::regexp::{self, Error, Flags, Program};
@@ -148,7 +148,7 @@ impl Context {
                 self.heap.child_shape(root, names::LAST_INDEX, Attributes::WRITABLE)
             }
         };
-        let data = ObjectData::Slots(Box::new(data));
+        let data = ObjectData::Slots(BoxedSlots::new(data));
         let regexp = self.heap.new_object(shape, ObjectFlags::empty(), data, &[Value::int(0)]);
         self.root(regexp)
     }

@@ -2,8 +2,8 @@
 
 use super::{Completion, Context, Descriptor, InternalMethods, List, OwnProperty};
 use crate::heap::{
-    Attributes, Family, InternalSlots, JsString, ObjectData, ObjectFlags, ObjectId, PropertyKey,
-    Value, names, trace_fields,
+    Attributes, BoxedSlots, Family, InternalSlots, JsString, ObjectData, ObjectFlags, ObjectId,
+    PropertyKey, Value, names, trace_fields,
 };
 
 /// \[\[StringData]]
@@ -68,7 +68,7 @@ fn own_property_keys(cx: &mut Context, object: ObjectId) -> Completion<List> {
 impl Context {
     /// <https://tc39.es/ecma262/#sec-stringcreate>
     pub fn string_create(&mut self, string: JsString, prototype: Option<ObjectId>) -> ObjectId {
-        let data = ObjectData::Slots(Box::new(StringData(string)));
+        let data = ObjectData::Slots(BoxedSlots::new(StringData(string)));
         let object = self.new_with_data(prototype, Family::Indexed, data);
         let length = self.heap[string].len();
         if length == 0 {

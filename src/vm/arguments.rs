@@ -3,8 +3,8 @@
 use super::frame::Frame;
 use crate::bytecode::CodeId;
 use crate::heap::{
-    Attributes, Elements, EnvironmentId, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId,
-    PropertyKey, ShapeId, Value, names, trace_fields,
+    Attributes, BoxedSlots, Elements, EnvironmentId, Family, InternalSlots, ObjectData,
+    ObjectFlags, ObjectId, PropertyKey, ShapeId, Value, names, trace_fields,
 };
 use crate::runtime::{Completion, Context, Descriptor, InternalMethods, Intrinsic, OwnProperty};
 
@@ -164,7 +164,7 @@ impl Context {
         {
             *element = Value::EMPTY;
         }
-        cell.data = ObjectData::Slots(Box::new(ParameterMap { environment, mapped }));
+        cell.data = ObjectData::Slots(BoxedSlots::new(ParameterMap { environment, mapped }));
         cell.add_flags(ObjectFlags::EXOTIC);
     }
 }

@@ -5,7 +5,7 @@ use super::driver::Step;
 use super::frame::{Frame, FrameFlags, Header, Link};
 use crate::bytecode::instructions::{Resumption, Suspension};
 use crate::bytecode::{CodeFlags, CodeId, Cursor, Register};
-use crate::heap::{EnvironmentId, InternalSlots, ObjectId, Value, trace_fields};
+use crate::heap::{Elements, EnvironmentId, InternalSlots, ObjectId, Value, trace_fields};
 use crate::runtime::{Completion, Context, Member};
 use std::collections::VecDeque;
 
@@ -30,7 +30,7 @@ pub(super) struct Coroutine {
     out: Register,
     is_awaiting: bool,
     /// From the callee on; empty while the frame is on the stack.
-    registers: Vec<Value>,
+    registers: Elements,
     pub queue: VecDeque<AsyncGeneratorRequest>,
 }
 
@@ -40,7 +40,7 @@ impl InternalSlots for Coroutine {}
 impl Coroutine {
     pub fn complete(&mut self) {
         self.state = CoroutineState::Completed;
-        self.registers = Vec::new();
+        self.registers = Elements::default();
     }
 }
 
@@ -131,13 +131,13 @@ impl Context {
             resume: Cursor::NOWHERE,
             out: Register::NONE,
             is_awaiting: false,
-            registers: Vec::new(),
+            registers: Elements::default(),
             queue: VecDeque::new(),
         };
         self.new_with_slots(prototype, coroutine)
     }
 
-    fn coroutine_register(&self, code: CodeId) -> Register {
+    pub(super) fn coroutine_register(&self, code: CodeId) -> Register {
         self.heap[code].compiled().coroutine.unwrap_or(Register::CALLEE)
     }
 
@@ -172,8 +172,9 @@ impl Context {
         };
         let (realm, slots) = (self.heap[code].realm, self.heap[code].frame_size);
         let frame = self.push_frame(link, slots, [object.into(), value], &[]);
-        frame.set_header(Header { realm, ..frame.header() });
-        if self.check_depth().is_err() {
+        if frame.header().depth > self.limits.call_depth {
+            frame.set_header(Header { realm, ..frame.header() });
+            self.stack_overflow();
             return Step::Throw;
         }
         if let Some(coroutine) = self.slots_mut::<Coroutine>(object) {
@@ -181,7 +182,7 @@ impl Context {
             frame.set_values(Register::CALLEE, &coroutine.registers[..]);
             coroutine.registers.clear();
         }
-        frame.set_header(Header { code: Some(code), environment, resume, ..frame.header() });
+        frame.set_header(Header { code: Some(code), environment, resume, realm, ..frame.header() });
         self.meter.ticks -= 64 + slots as i32;
         if is_awaiting && mode == Resumption::Throw {
             self.throw(value);

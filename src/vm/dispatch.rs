@@ -215,6 +215,18 @@ impl Context {
                         continue 'dispatch;
                     }};
                 }
+                // Goes on with a step that may have changed the running frame.
+                macro_rules! transfer {
+                    ($step:expr) => {{
+                        let step = $step;
+                        if !matches!(step, Step::Run) {
+                            return step;
+                        }
+                        frame = self.vm.frame;
+                        pc = frame.header().resume;
+                        continue 'dispatch;
+                    }};
+                }
                 macro_rules! call {
                     ($this:expr, $this_is_object:expr) => {{
                         let Invocation {
@@ -802,7 +814,9 @@ impl Context {
                     }
                     Opcode::IteratorStep => {
                         let Iteration { offset, record, value } = pc.operands();
-                        let index = or_general!(frame.parts(record.plus(1)).as_int());
+                        let Some(index) = frame.parts(record.plus(1)).as_int() else {
+                            transfer!(or_general!(self.step_generator(frame, pc)))
+                        };
                         let array = &self.heap[object!(record)];
                         if frame.get(record.plus(2)) == Value::TRUE
                             || array
@@ -846,6 +860,8 @@ impl Context {
                             jump!(offset);
                         }
                     }
+
+                    Opcode::Yield => transfer!(or_general!(self.yield_to_loop(frame, pc))),
 
                     Opcode::Call => call!(Value::UNDEFINED, false),
                     Opcode::CallMethod => {

@@ -334,9 +334,10 @@ impl Context {
         let mut arguments = std::mem::take(&mut self.vm.request_arguments);
         let frame = self.push_frame(link, 0, callee_and_this, &arguments);
         frame.set_header(super::frame::Header { realm, ..frame.header() });
-        arguments.clear();
-        arguments.shrink_to(256);
-        self.vm.request_arguments = arguments;
+        if arguments.capacity() <= 256 {
+            arguments.clear();
+            self.vm.request_arguments = arguments;
+        }
         ControlFlow::Continue(self.enter(new_target))
     }
 

@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use crate::bytecode::{CodeId, Cursor, Register};
-use crate::heap::{EnvironmentId, ObjectId, Parts, Value};
+use crate::heap::{EnvironmentId, ObjectId, Parts, Value, copy_values};
 use crate::runtime::RealmId;
 use std::ptr::NonNull;
 
@@ -125,9 +125,10 @@ impl Frame {
         unsafe { std::slice::from_raw_parts(self.window(first).0.as_ptr(), count as usize) }
     }
 
-    /// `values` may overlap the slots.
-    pub(super) fn set_values(self, first: Register, values: *const [Value]) {
-        unsafe { self.window(first).0.as_ptr().copy_from(values.cast(), values.len()) }
+    /// `values` must lie outside the slots.
+    #[inline(always)]
+    pub(super) fn set_values(self, first: Register, values: &[Value]) {
+        unsafe { copy_values(values.as_ptr(), self.window(first).0.as_ptr(), values.len()) }
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! The instructions behind `for…of`, `for…in`, spreading and array destructuring.
 
+use super::coroutine::CoroutineState;
 use super::driver::Step;
 use super::frame::{Frame, FrameFlags, Link};
-use crate::bytecode::instructions::{Iteration, Resumption};
+use crate::bytecode::instructions::{Iteration, Resumption, Suspension};
 use crate::bytecode::{Cursor, Format, Opcode, Register};
 use crate::heap::{Attributes, Family, ObjectFlags, ObjectId, PropertyKey, Value, names};
 use crate::runtime::{Completion, Context, Intrinsic, IteratorRecord, List};
@@ -56,7 +57,7 @@ impl Context {
                     }
                     (iterator, next) => match self.direct_step(next) {
                         Some(step) => step(self, iterator)?,
-                        None => return Ok(self.call_next(value, iterator, next)),
+                        None => return Ok(self.call_into(value, next, iterator, &[])),
                     },
                 };
                 frame.set_resume(cursor.advance(2 * Iteration::SIZE));
@@ -132,16 +133,42 @@ impl Context {
         self.get_index(array, index).map(Some)
     }
 
-    fn call_next(&mut self, out: Register, iterator: Value, next: Value) -> Step {
-        match iterator.as_object().filter(|_| self.can_step(iterator, next)) {
-            Some(generator) => self.resume(
-                Link { out, flags: FrameFlags::STEPPING },
-                generator,
-                Resumption::Next,
-                Value::UNDEFINED,
-            ),
-            None => self.call_into(out, next, iterator, &[]),
-        }
+    /// `IteratorStep` on a suspended generator: resumes it in place of calling `next`.
+    #[inline(never)]
+    pub(super) fn step_generator(&mut self, frame: Frame, cursor: Cursor) -> Option<Step> {
+        let Iteration { record, value: out, .. } = cursor.operands();
+        let (iterator, next, done) = (frame.get(record), frame.get(record.plus(1)), record.plus(2));
+        let generator = iterator
+            .as_object()
+            .filter(|_| frame.get(done) != Value::TRUE && self.can_step(iterator, next))?;
+        frame.set(done, true);
+        frame.set_resume(cursor.advance(Iteration::SIZE));
+        Some(self.resume(
+            Link { out, flags: FrameFlags::STEPPING },
+            generator,
+            Resumption::Next,
+            Value::UNDEFINED,
+        ))
+    }
+
+    /// `Yield` in a generator that [`Context::step_generator`] resumed: also does the loop's `IteratorUnpack`.
+    #[inline(never)]
+    pub(super) fn yield_to_loop(&mut self, frame: Frame, cursor: Cursor) -> Option<Step> {
+        let (header, operands) = (frame.header(), cursor.operands::<Suspension>());
+        let code = header.code.filter(|_| header.link.flags == FrameFlags::STEPPING)?;
+        frame.set_resume(cursor.advance(Suspension::SIZE));
+        self.suspend(
+            frame,
+            frame.get(self.coroutine_register(code)),
+            operands,
+            CoroutineState::SuspendedYield,
+        );
+        let (caller, unpack) = (header.caller, header.caller.header().resume);
+        let Iteration { record, value: out, .. } = unpack.operands();
+        deliver(caller, record.plus(2), out, Some(frame.get(operands.value)));
+        caller.set_resume(unpack.advance(Iteration::SIZE));
+        self.vm.frame = caller;
+        Some(Step::Run)
     }
 
     fn append_plain_array(&mut self, target: Value, source: Value) -> Completion<bool> {

@@ -7,7 +7,7 @@ use super::cache::SharedCaches;
 use super::driver::Request;
 use super::frame::{Frame, FrameFlags, Header, Link};
 use crate::bytecode::{Cursor, Register};
-use crate::heap::{Heap, ObjectId, Trace, Tracer, Value};
+use crate::heap::{Elements, Heap, ObjectId, Trace, Tracer, Value};
 use crate::runtime::{Budget, Completion, Context, Continuation, RealmId};
 use std::cell::Cell;
 use std::ptr::NonNull;
@@ -51,7 +51,7 @@ pub(crate) struct Machine {
     /// One for each native frame that waits for a call.
     pub(super) continuations: Vec<(Continuation, [Value; 2])>,
     pub(super) request: Option<Request>,
-    pub(super) request_arguments: Vec<Value>,
+    pub(super) request_arguments: Elements,
     /// Whether a generator that was `STEPPING` has just finished, or else yielded.
     pub(super) stepped: Option<bool>,
     /// The budget of a job that has started and not finished.
@@ -86,7 +86,7 @@ impl Machine {
             current_segment: 0,
             continuations: Vec::new(),
             request: None,
-            request_arguments: Vec::new(),
+            request_arguments: Elements::default(),
             stepped: None,
             paused_job: None,
             absent_holder: None,
@@ -170,12 +170,16 @@ pub(super) fn extent(heap: &Heap, frame: Frame) -> u32 {
 impl Context {
     /// A place for a frame of `slots` slots: above the running frame, or in the next segment. Once
     /// it is known, nothing may collect until the frame is there.
+    #[inline]
     fn place_frame(&mut self, slots: u32, link: &mut Link) -> Frame {
         let vm = &mut self.vm;
         let frame = vm.frame.after(extent(&self.heap, vm.frame));
-        if vm.has_room(frame, slots) {
-            return frame;
-        }
+        if vm.has_room(frame, slots) { frame } else { self.start_segment(slots, link) }
+    }
+
+    #[cold]
+    fn start_segment(&mut self, slots: u32, link: &mut Link) -> Frame {
+        let vm = &mut self.vm;
         let needed = slots as usize + RED_ZONE_SLOTS;
         vm.current_segment += 1;
         if vm.segments.get(vm.current_segment).is_none_or(|segment| segment.0.len() < needed) {
@@ -190,6 +194,7 @@ impl Context {
     }
 
     /// Pushes a native frame, with room to grow to `slots`.
+    #[inline]
     pub(super) fn push_frame(
         &mut self,
         mut link: Link,
