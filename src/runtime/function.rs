@@ -13,20 +13,26 @@ static BOUND_FUNCTION: NativeFunction = NativeFunction::constructor("", 0, call_
 
 /// <https://tc39.es/ecma262/#sec-bound-function-exotic-objects>
 fn call_bound_function(cx: &mut Context, call: Call) -> Completion<Value> {
-    let [target, bound] = cx.captures(call.callee);
+    // The callee keeps both captures alive.
+    let [target, bound] = [0, 1].map(|slot| cx.heap[call.callee].slot(slot));
     let (function, bound) = (cx.require_callable(target)?, List(cx.require_object(bound)?));
-    cx.reserve((cx.items(bound).len() + call.arguments().len()) * size_of::<Value>())?;
-    let this = cx.items(bound)[0];
-    let arguments: std::borrow::Cow<[Value]> = match &cx.items(bound)[1..] {
-        [] => call.arguments().into(),
-        leading => [leading, call.arguments()].concat().into(),
+    let (this, leading) = (cx.items(bound)[0], cx.items(bound).len() - 1);
+    let count = leading + call.arguments().len();
+    let mut few = [Value::UNDEFINED; 6];
+    let arguments: &[Value] = if count <= few.len() {
+        let values = cx.items(bound)[1..].iter().chain(call.arguments());
+        few.iter_mut().zip(values).for_each(|(slot, &value)| *slot = value);
+        &few[..count]
+    } else {
+        cx.reserve(count * size_of::<Value>())?;
+        &[&cx.items(bound)[1..], call.arguments()].concat()
     };
     match call.new_target {
-        None => cx.tail_call(target, this, &arguments),
+        None => cx.tail_call(target, this, arguments),
         Some(new_target) if new_target == call.callee => {
-            cx.tail_construct(function, &arguments, function)
+            cx.tail_construct(function, arguments, function)
         }
-        Some(new_target) => cx.tail_construct(function, &arguments, new_target),
+        Some(new_target) => cx.tail_construct(function, arguments, new_target),
     }
 }
 
