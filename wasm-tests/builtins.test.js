@@ -5,6 +5,51 @@ import { test } from "node:test";
 import { sandboxFor } from "./support/package.js";
 
 const cases = {
+  "digits come from a number's exact value": [
+    "[(1.005).toFixed(2), (3).toFixed(21), (25).toExponential(0), (1e23).toPrecision(16), (0.5).toString(2)]",
+    ["1.00", "3.000000000000000000000", "3e+1", "9.999999999999999e+22", "0.1"],
+  ],
+  "Date.parse reads the dates of cookies and mail": [
+    "['Thursday, 01-Jan-70 00:00:01 GMT', '1 Jan 1970 01:00 +0100', '1/2/1970 12:00 am UTC', 'soon'].map(Date.parse)",
+    [1000, 0, 86_400_000, NaN],
+  ],
+  "RegExp remembers the last match that succeeded": [
+    "/(b)(c)?/.test('abd'); /x/.test('y'); [RegExp.$1, RegExp.$2, RegExp.leftContext, RegExp.rightContext]",
+    ["b", "", "a", "d"],
+  ],
+  "replace notices a changed RegExp.prototype after it has run unchanged": [
+    `const run = () => "aa".replace(/a/g, "b");
+     const before = run();
+     Object.defineProperty(RegExp.prototype, "flags", { get: () => "" });
+     const withFlags = run();
+     RegExp.prototype.exec = () => null;
+     [before, withFlags, run()]`,
+    ["bb", "ba", "aa"],
+  ],
+  "a match that backtracks deeply, and many that are short, both finish": [
+    "const text = 'ab'.repeat(1e5); [/^(?:a|b)*c/.test(text + 'c'), text.replace(/a/g, () => '').length]",
+    [true, 100_000],
+  ],
+  "JSON.parse reads deep nesting, and repeated keys among objects of one shape": [
+    `[JSON.parse("[".repeat(1e5) + "]".repeat(1e5)).length, JSON.parse('[{"a":1,"b":2},{"a":3,"a":4},{"a":5,"bb":6}]')]`,
+    [1, [{ a: 1, b: 2 }, { a: 4 }, { a: 5, bb: 6 }]],
+  ],
+  "localeCompare orders by letter, then accent, then case": [
+    "['f', 'E', 'é', 'e', 'B', 'a', '1'].sort((left, right) => left.localeCompare(right)).join('')",
+    "1aBeEéf",
+  ],
+  "a typed array sorts -0 before 0 and any NaN last": [
+    `const numbers = new Float32Array([1, 0, 0, -0, -Infinity, -2]);
+     new Uint32Array(numbers.buffer)[1] = 0xffc00001;
+     [...numbers.sort()]`,
+    [-Infinity, -2, -0, 0, 1, NaN],
+  ],
+  "set writes nothing to a typed array that its source has put out of bounds": [
+    `const buffer = new ArrayBuffer(4, { maxByteLength: 4 });
+     new Uint8Array(buffer, 0, 4).set({ 0: 7, get length() { buffer.resize(2); return 1; } });
+     new Uint8Array(buffer)[0]`,
+    0,
+  ],
   "an array that contains itself joins as empty there": ["const a = [1]; a.push([2, a]); a.join('-')", "1-2,"],
   "a join that throws leaves the array joinable": [
     "const a = [Symbol()]; try { a.join() } catch {} a[0] = 1; a.join()",
@@ -80,4 +125,11 @@ test("weak collections let go of values whose keys are gone, and only of those",
     }
     map.get(map.get(kept))`;
   assert.equal(await sandbox.evaluate(source), "reached");
+});
+
+test("searching a string takes fuel in proportion to its length", async (t) => {
+  const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, fuel: 1e6 } });
+  const source = `const text = "a".repeat(1e6), needle = "a".repeat(1e4) + "b" + "a".repeat(1e4);
+    [text.indexOf(needle), text.lastIndexOf(needle), text.split(needle).length]`;
+  assert.deepEqual(await sandbox.evaluate(source), [-1, -1, 1]);
 });

@@ -3,7 +3,13 @@
 // string/substitution.rs
 
 declare function callWithItems(callee: Callback, list: unknown[], start: number, count: number): Value;
-declare function getSubstitution(template: string, string: string, position: number, captures: unknown[], groups: object | undefined): string;
+declare function getSubstitution(
+  template: string,
+  string: string,
+  position: number,
+  captures: unknown[],
+  groups: object | undefined,
+): string;
 /** Each record starts with where a match starts, where it ends, and what replaces it. */
 declare function spliceReplacements(string: string, records: unknown[], stride: number): string;
 

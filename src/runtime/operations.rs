@@ -31,6 +31,12 @@ impl Context {
         {
             return Ok(self.root(element));
         }
+        if let ObjectData::TypedArray(array) = &self.heap[object].data
+            && let Some(number) =
+                usize::try_from(index).ok().and_then(|index| array.quick_get(index))
+        {
+            return Ok(number);
+        }
         let key = self.index_key(index);
         self.get(object, key)
     }

@@ -139,6 +139,10 @@ impl<'a> Scanner<'a> {
                 self.loose_number(&mut parts)?;
             } else if is_letter(&next) {
                 parts.word(self.take_while(is_letter))?;
+                // As in `01-Jan-70`; after a time or a zone, a hyphen starts an offset.
+                if !parts.has_time && parts.offset.is_none() {
+                    self.eat(b'-');
+                }
             } else if next == b'(' {
                 self.skip_comment();
             } else if (parts.has_time || parts.offset == Some(0.0))

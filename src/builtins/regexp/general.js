@@ -18,7 +18,7 @@ function regExpCollect(regexp, string, isUnicode, pick) {
   /** @type {Value[]} */
   const kept = [];
   regexp.lastIndex = 0;
-  for (let result; (result = regExpExec(regexp, string)) !== null; ) {
+  for (let result; (result = regExpExec(regexp, string)) !== null;) {
     const matched = toText(result[0]);
     defineElement(kept, kept.length, pick(result, matched));
     if (matched === "") stepPastEmptyMatch(regexp, string, isUnicode);

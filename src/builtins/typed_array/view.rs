@@ -144,7 +144,7 @@ impl View {
         Ok(())
     }
 
-    /// Sets every element from those of an array-like object, which may run guest code.
+    /// Sets `count` elements from those of an array-like object, which may run guest code.
     pub(super) fn fill_from(
         &self,
         cx: &mut Context,
@@ -152,7 +152,8 @@ impl View {
         offset: usize,
         count: usize,
     ) -> Completion<()> {
-        let done = self.part(offset..offset + count).fill_from_numbers(cx, source)?;
+        let target = View::of(cx, self.object.into()).map(|now| now.part(offset..offset + count));
+        let done = target.map_or(Ok(0), |target| target.fill_from_numbers(cx, source))?;
         cx.metered(done..count).for_each(|cx, index| {
             let value = cx.get_index(source, index as u64)?;
             super::exotic::typed_array_set_element(cx, self.object, (offset + index) as f64, value)
