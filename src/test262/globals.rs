@@ -1,6 +1,7 @@
 //! `$262` and `print`.
 
 use super::host::cluster;
+use crate::builtins::array_buffer::detach_array_buffer;
 use crate::heap::{Attributes, ObjectFlags, ObjectId, Value, trace_fields};
 use crate::runtime::{Completion, Context, Member, NativeFunction, RealmId};
 use crate::vm::Call;
@@ -27,6 +28,10 @@ static DOLLAR_262: &[Member] = &[
         cx.get(cx.heap[realm].global_object, key)
     }),
     Member::method("evalScript", 1, eval_script),
+    Member::method("detachArrayBuffer", 1, |cx, call| {
+        detach_array_buffer(cx, call.arg(0)).map(|_| Value::UNDEFINED)
+    }),
+    Member::Custom(|cx, object| add_object(cx, object, "agent", super::agents::MEMBERS)),
     Member::method("gc", 0, |cx, _| {
         cx.collect_garbage(false);
         Ok(Value::UNDEFINED)
@@ -52,7 +57,7 @@ fn add_object(cx: &mut Context, holder: ObjectId, name: &str, members: &'static 
     add(cx, holder, name, object);
 }
 
-fn rust_string(cx: &mut Context, value: Value) -> Completion<String> {
+pub(super) fn rust_string(cx: &mut Context, value: Value) -> Completion<String> {
     Ok(cx.to_text(value)?.units().to_rust_string())
 }
 
@@ -68,11 +73,4 @@ pub(super) fn create_realm(cx: &mut Context) -> RealmId {
     cx.agent_state::<AgentState>().realms.push(realm);
     cx.in_realm(realm, |cx| cx.add_members(cx.global_object(), GLOBALS));
     realm
-}
-
-pub(super) fn prepare_agent(_cx: &mut Context, _can_block: bool) {}
-
-/// Enqueues what has happened since the agent's last turn, and says whether more is expected.
-pub(super) fn deliver_events(_cx: &mut Context) -> bool {
-    false
 }

@@ -18,6 +18,7 @@ pub(super) struct Cluster {
     pub output: RefCell<String>,
     /// The source texts of agents that have been asked for.
     pub starting_agents: RefCell<Vec<String>>,
+    pub broadcasts: RefCell<Vec<super::agents::Broadcast>>,
     pub reports: RefCell<VecDeque<String>>,
     phase: Cell<&'static str>,
 }
@@ -36,6 +37,7 @@ impl Cluster {
             milliseconds,
             output: RefCell::default(),
             starting_agents: RefCell::default(),
+            broadcasts: RefCell::default(),
             reports: RefCell::default(),
             phase: Cell::new("runtime"),
         }

@@ -3,6 +3,7 @@
 //! Each agent is a [`Context`] of its own. They take turns of a few milliseconds, so each makes
 //! forward progress, and they share nothing but Shared Data Blocks.
 
+mod agents;
 mod globals;
 mod host;
 
@@ -35,7 +36,7 @@ impl Agent {
             Context::new(host.clone(), Limits { memory_bytes: 1 << 30, ..Limits::default() });
         cx.switch_budget(Budget::new(1, cluster.milliseconds, f64::INFINITY));
         let realm = globals::create_realm(&mut cx);
-        cx.in_realm(realm, |cx| globals::prepare_agent(cx, !is_main || cluster.main_can_block));
+        crate::builtins::atomics::set_can_block(&mut cx, !is_main || cluster.main_can_block);
         cx.meter.set_collector_stress(cluster.stress_period);
         Agent { cx, realm, host }
     }
@@ -49,7 +50,7 @@ impl Agent {
 
     /// Says whether the agent has anything left to do or to wait for.
     fn take_turn(&mut self) -> bool {
-        let is_waiting = self.cx.in_realm(self.realm, globals::deliver_events);
+        let is_waiting = self.cx.in_realm(self.realm, agents::deliver_events);
         let slice_end = (self.host.cluster.platform.now)() + TURN_MILLISECONDS;
         let had_jobs = self.cx.has_jobs();
         let status = self.cx.run_jobs(slice_end);
@@ -125,7 +126,10 @@ pub fn run_test262(request: &str, platform: Platform) -> String {
     );
 
     let deadline = (cluster.platform.now)() + milliseconds;
-    while agents[0].take_turn() && !cluster.has_verdict() {
+    let mut others_are_busy = false;
+    while (agents[0].take_turn() || (others_are_busy && has_flag("async")))
+        && !cluster.has_verdict()
+    {
         if (cluster.platform.now)() > deadline {
             cluster.print("!runtime TimeOut: the test took too long");
         }
@@ -134,7 +138,8 @@ pub fn run_test262(request: &str, platform: Platform) -> String {
             agent.enqueue(evaluate_script, "agent", &source);
             agents.push(agent);
         }
-        agents[1..].iter_mut().for_each(|agent| _ = agent.take_turn());
+        others_are_busy =
+            agents[1..].iter_mut().fold(false, |is_busy, agent| agent.take_turn() | is_busy);
     }
     cluster.output.take()
 }
