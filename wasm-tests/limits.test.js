@@ -2,6 +2,8 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { closedError, deferred, guestError, limitError } from "./support/assertions.js";
 import { sandboxFor } from "./support/package.js";
 
@@ -113,6 +115,7 @@ test("running out of memory closes the sandbox", async (t) => {
   for (const source of [
     "const keep = []; for (;;) try { keep.push({}); } catch {}",
     "Array(1000).fill('x'.repeat(1e6))",
+    "Array.from({ length: 40_000 }, () => () => {})",
     "({ get next() { return Array.from({ length: 1e4 }, () => Object.create(null, Object.getOwnPropertyDescriptors(this))); } })",
   ]) {
     const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, memoryBytes: 16 * MEBIBYTE } });
@@ -152,6 +155,24 @@ test("holes cost the host nothing", async (t) => {
   const sandbox = await sandboxFor(t);
   const arrays = sandbox.evaluateSync("Array.from({ length: 1000 }, () => Object.assign([], { length: 3e7 }))");
   assert.deepEqual([arrays.length, arrays[999].length], [1000, 3e7]);
+});
+
+test("each side's collector releases the other's functions", async (t) => {
+  setFlagsFromString("--expose-gc");
+  const collect = runInNewContext("gc");
+  const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, memoryBytes: 16 * MEBIBYTE } });
+  const wrap = sandbox.evaluateSync(
+    "(callback) => { const ballast = new Uint8Array(1e6); return () => callback(ballast); }",
+  );
+  const callbacks = [];
+  for (let turn = 0; turn < 60; turn++) {
+    const callback = () => turn;
+    callbacks.push(new WeakRef(callback));
+    await wrap(callback);
+    await new Promise((resolve) => setTimeout(resolve));
+    collect();
+  }
+  assert.equal(callbacks[0].deref(), undefined);
 });
 
 test("memory stays flat over many calls and realms", async (t) => {

@@ -5,7 +5,7 @@
 
 use super::linking::Walk;
 use super::record::{AsyncOrder, Module, ModuleStatus};
-use crate::heap::{InternalSlots, Trace, Value, trace_fields};
+use crate::heap::{InternalSlots, Value, trace_fields};
 use crate::runtime::{
     Completion, Context, Continuation, ErrorKind, Job, List, PromiseData, PromiseState,
 };

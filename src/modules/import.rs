@@ -2,9 +2,7 @@
 
 use super::map::{Entry, ModuleType};
 use super::record::Module;
-use crate::heap::{
-    Attributes, InternalSlots, JsString, ObjectId, Trace, Value, names, trace_fields,
-};
+use crate::heap::{Attributes, InternalSlots, JsString, ObjectId, Value, names, trace_fields};
 use crate::runtime::{Completion, Context, ErrorKind, NativeFunction};
 use hashbrown::HashSet;
 use std::rc::Rc;

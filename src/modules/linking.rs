@@ -3,7 +3,7 @@
 use super::exports::{Binding, Unresolved};
 use super::record::{Module, ModuleStatus};
 use crate::bytecode::Script;
-use crate::heap::{Attributes, Trace, names, trace_fields};
+use crate::heap::{Attributes, names, trace_fields};
 use crate::runtime::{Completion, Context, Intrinsic};
 use crate::syntax::module_entries::ImportName;
 

@@ -7,7 +7,7 @@ use super::calls::{Calls, number_of};
 use super::protocol::Event;
 use super::transfer::{self, Encoder, Writer};
 use super::{bridge, console, loads, realms, timers};
-use crate::heap::{JsString, ObjectId, PropertyKey, Trace, Value, names, trace_fields};
+use crate::heap::{JsString, ObjectId, PropertyKey, Value, names, trace_fields};
 use crate::runtime::{
     Budget, Completion, Context, ErrorData, Job, Limit, PromiseData, PromiseState, Throw,
 };

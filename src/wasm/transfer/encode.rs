@@ -15,6 +15,9 @@ const SHOWN_STEPS: usize = 20;
 /// Room for any tag with its counts, or a number.
 const HEADER_BYTES: usize = 32;
 
+/// About what the host spends on a function, a promise or an error.
+const COSTLY_COPY_BYTES: usize = 512;
+
 type Numbering = IndexSet<u32, hashbrown::DefaultHashBuilder>;
 
 enum Failure {
@@ -58,6 +61,7 @@ pub(crate) struct Encoder {
     crossings: Vec<(u32, Crossing)>,
     loan_ids: hashbrown::HashMap<u64, u32>,
     open: Vec<Container>,
+    costly_copies: usize,
 }
 
 impl Encoder {
@@ -70,6 +74,7 @@ impl Encoder {
             crossings: Vec::new(),
             loan_ids: hashbrown::HashMap::new(),
             open: Vec::new(),
+            costly_copies: 0,
         }
     }
 
@@ -279,6 +284,17 @@ impl Encoder {
         cx.reserve_in(&mut self.writer.0, bytes + HEADER_BYTES)
     }
 
+    /// Some copies take the host many times the memory of their originals. Those must fit the limit too.
+    fn count_costly_copy(&mut self, cx: &mut Context) -> Completion<()> {
+        self.costly_copies += 1;
+        let is_time_to_check = self.costly_copies.is_power_of_two();
+        cx.reserve(if is_time_to_check {
+            self.costly_copies.saturating_mul(COSTLY_COPY_BYTES)
+        } else {
+            0
+        })
+    }
+
     fn function(&mut self, cx: &mut Context, loan: Loan) -> Completion<()> {
         cx.append(self.kept, loan.function.into())?;
         if let Some(id) = functions::host_function_id(cx, loan.function) {
@@ -286,7 +302,7 @@ impl Encoder {
             self.writer.count(id);
             return Ok(());
         }
-        cx.charge(8)?;
+        self.count_costly_copy(cx)?;
         let id =
             *self.loan_ids.entry(loan.identity()).or_insert_with(|| functions::loan_id(cx, loan));
         self.crossings.push((id, Crossing::Function(loan)));
@@ -310,6 +326,7 @@ impl Encoder {
                 self.begin(cx, object, tag, (Some(items), count), None)?;
             }
             Kind::Error => {
+                self.count_costly_copy(cx)?;
                 self.writer.tag(Tag::Error);
                 for key in [names::NAME, names::MESSAGE, names::STACK] {
                     let text = cx.get(object, key)?.as_string();
@@ -320,6 +337,7 @@ impl Encoder {
                 self.begin(cx, object, Tag::Error, (None, 0), Some(keys))?;
             }
             Kind::Promise => {
+                self.count_costly_copy(cx)?;
                 let id = calls::next_promise_id(cx);
                 self.crossings.push((id, Crossing::Promise(object)));
                 self.writer.tag(Tag::Promise);
