@@ -96,7 +96,12 @@ impl From<Units<'_>> for Text {
         let is_narrow = units.fits_latin1();
         if is_narrow && units.len() <= INLINE_CAPACITY {
             let mut bytes = [0; INLINE_CAPACITY];
-            bytes.iter_mut().zip(units.iter()).for_each(|(byte, unit)| *byte = unit as u8);
+            match units {
+                Units::Latin1(source) => bytes[..source.len()].copy_from_slice(source),
+                Units::Utf16(source) => {
+                    (0..source.len()).for_each(|at| bytes[at] = source[at] as u8)
+                }
+            }
             return Text::Inline { length: length as u8, bytes };
         }
         match units {

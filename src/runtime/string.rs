@@ -86,6 +86,16 @@ impl StringBuilder {
     }
 
     pub fn append(&mut self, cx: &mut Context, units: Units) -> Completion<()> {
+        // A builder that has widened has no narrow capacity.
+        if let Units::Latin1(bytes) = units
+            && self.narrow.len() + bytes.len() <= self.narrow.capacity().min(MAX_STRING_LENGTH)
+        {
+            match *bytes {
+                [byte] => self.narrow.push(byte),
+                _ => self.narrow.extend_from_slice(bytes),
+            }
+            return cx.charge_bytes(bytes.len());
+        }
         self.reserve(cx, units.len())?;
         if self.wide.is_empty() && !units.fits_latin1() {
             cx.reserve((self.len() + units.len()) * 2)?;

@@ -5,7 +5,8 @@ use super::RawJson;
 use crate::builtins::string::CHUNK;
 use crate::builtins::suspension::{resume, suspend};
 use crate::heap::{
-    ObjectFlags, ObjectId, PropertyKey, ShapeId, Text, Units, Value, Variant, names,
+    Attributes, ObjectFlags, ObjectId, Property, PropertyKey, ShapeId, Text, Units, Value, Variant,
+    names,
 };
 use crate::runtime::{Completion, Context, List, StringBuilder};
 use crate::vm::Call;
@@ -129,6 +130,21 @@ pub(super) fn enumerable_keys(cx: &mut Context, object: ObjectId) -> Completion<
     Ok(keys)
 }
 
+/// The same for an ordinary object with a shared shape and no elements, unless an index among the
+/// keys would have to move to the front.
+fn keys_in_shape(cx: &mut Context, shape: ShapeId) -> Option<List> {
+    let mut keys = Vec::new();
+    for Property { key, attributes } in cx.heap.properties(shape).into_iter().flatten() {
+        if cx.heap.array_index(key).is_some() {
+            return None;
+        }
+        if attributes.contains(Attributes::ENUMERABLE) && !key.is_symbol() {
+            keys.push(key.to_compact_value());
+        }
+    }
+    Some(cx.list_from(&keys))
+}
+
 impl Serializer {
     /// <https://tc39.es/ecma262/#sec-serializejsonproperty>, for this member and all that follow.
     fn run(mut self: Box<Self>, cx: &mut Context, mut value: Value) -> Completion<Value> {
@@ -192,12 +208,10 @@ impl Serializer {
                 let own = cx
                     .stored_property(object, self.key)
                     .filter(|_| !cx.heap[object].is(ObjectFlags::EXOTIC));
-                return Ok(Some(
-                    match own.filter(|own| own.attributes == crate::heap::Attributes::DEFAULT) {
-                        Some(own) => cx.root(own.value),
-                        None => cx.get(object, self.key)?,
-                    },
-                ));
+                return Ok(Some(match own.filter(|own| own.attributes == Attributes::DEFAULT) {
+                    Some(own) => cx.root(own.value),
+                    None => cx.get(object, self.key)?,
+                }));
             }
             let (has_members, is_array) = (level.has_members, level.keys.is_none());
             self.levels.pop();
@@ -316,7 +330,7 @@ impl Serializer {
         {
             return Ok(List(keys));
         }
-        let keys = enumerable_keys(cx, object)?;
+        let keys = keys_in_shape(cx, shape).map_or_else(|| enumerable_keys(cx, object), Ok)?;
         cx.items_mut(self.held)[at..at + 2].copy_from_slice(&[object.into(), keys.into()]);
         self.known_shapes[entry] = Some(shape);
         Ok(keys)

@@ -168,6 +168,16 @@ impl Plan {
         copy.copy_from(cx, source).map(|()| copy)
     }
 
+    /// What the constructor makes of a length, or of a buffer, an offset and perhaps a length, all
+    /// of them integers that the engine has worked out.
+    fn with_arguments(self, cx: &mut Context, arguments: &[Value]) -> Completion<View> {
+        let integer = |at: usize| arguments.get(at)?.as_number().map(|number| number as u64);
+        match arguments[0].as_object() {
+            Some(buffer) => self.over(cx, buffer, integer(1).unwrap_or(0), integer(2)),
+            None => self.allocate(cx, integer(0).unwrap_or(0)),
+        }
+    }
+
     /// From an iterable, or failing that an array-like object.
     fn with_items(self, cx: &mut Context, mut source: ObjectId) -> Completion<View> {
         // Converting numbers runs no guest code, so a plain array of them needs no copy.
@@ -241,6 +251,9 @@ fn typed_array_species_create(
     let (element_type, object) =
         (view::require_typed_array(cx, exemplar)?.element_type, cx.require_object(exemplar)?);
     let constructor = cx.species_constructor(object, class(element_type).constructor)?;
+    if constructor == cx.intrinsic(class(element_type).constructor) {
+        return Plan::new(cx, element_type).with_arguments(cx, arguments);
+    }
     let view = typed_array_create_from_ctor(cx, constructor, arguments)?;
     view.require_content_type(cx, element_type).map(|()| view)
 }
