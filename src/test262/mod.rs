@@ -111,7 +111,7 @@ pub fn run_test262(request: &str, platform: Platform) -> String {
     let (stress_period, milliseconds) =
         (stress_period.parse().unwrap_or(0), milliseconds.parse().unwrap_or(0.0));
     let cluster =
-        Rc::new(Cluster::new(platform, has_flag("CanBlockIsTrue"), stress_period, milliseconds));
+        Rc::new(Cluster::new(platform, !has_flag("CanBlockIsFalse"), stress_period, milliseconds));
     let read =
         |path| (cluster.platform.read)(path).unwrap_or_else(|| "throw 'missing file'".into());
     let mut agents = vec![Agent::new(&cluster, true)];
