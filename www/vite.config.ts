@@ -6,7 +6,9 @@ const packageFolder = resolve(repository, process.env["CLOCHE_PKG"] ?? "pkg");
 
 export default defineConfig({
   base: "./",
-  resolve: { alias: { cloche: resolve(packageFolder, "cloche.js") } },
+  resolve: {
+    alias: { "cloche/debug": resolve(packageFolder, "debug.js"), cloche: resolve(packageFolder, "cloche.js") },
+  },
   server: { fs: { allow: [import.meta.dirname, packageFolder, resolve(repository, "node_modules")] } },
   build: { chunkSizeWarningLimit: 800 },
 });

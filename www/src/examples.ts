@@ -1,6 +1,6 @@
 // The programs in the Example menu. The first is on screen when the page opens.
 
-import type { Mode, Project } from "./project.ts";
+import { type Mode, type Project, projectOf } from "./project.ts";
 
 export interface Example {
   title: string;
@@ -8,7 +8,7 @@ export interface Example {
 }
 
 function example(title: string, mode: Mode, files: Record<string, string>): Example {
-  return { title, project: { mode, files: Object.entries(files).map(([name, text]) => ({ name, text })) } };
+  return { title, project: projectOf(mode, files) };
 }
 
 export const EXAMPLES: Example[] = [
@@ -26,6 +26,29 @@ for (const day of ["Monday", "Tuesday", "Wednesday"]) {
 
 export function grow() {
   height *= 2;
+}
+`,
+  }),
+  example("A paused closure", "module", {
+    "main.js": `// Run stops at \`debugger\`, and at any line whose number you click.
+import { makeCounter } from "./counter.js";
+
+const count = makeCounter("seeds");
+setTimeout(() => console.log(count(3)), 100);
+console.log(count(1));
+console.log(await count(2));
+`,
+    "counter.js": `export function makeCounter(label) {
+  const added = [];
+  let total = 0;
+
+  return function count(amount) {
+    added.push(amount);
+    total += amount;
+    if (amount === 2) debugger;
+    const report = \`\${total} \${label}\`;
+    return report;
+  };
 }
 `,
   }),

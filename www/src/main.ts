@@ -1,79 +1,63 @@
-// Joins the toolbar, the files and the panels to a runner.
+// Assembles the playground's page around one session.
 
-import { byId } from "./dom.ts";
-import { EXAMPLES } from "./examples.ts";
-import { ConsolePanel } from "./panels/console.ts";
-import { mountPanels } from "./panels/dock.ts";
-import type { Project } from "./project.ts";
-import { type Outcome, Runner } from "./runner.ts";
-import { Workspace } from "./workspace.ts";
+import { element, quietButton } from "./dom.ts";
+import { mountEditor } from "./editor/editor.ts";
+import { manageProjects } from "./page/projects.ts";
+import { mountDock } from "./panels/dock.ts";
+import { projectOf } from "./project.ts";
+import { Session } from "./session/session.ts";
+import { bindShortcut } from "./shortcuts.ts";
+import { mountToolbar } from "./toolbar.ts";
 
-const OUTCOMES: Record<Outcome, string> = {
-  finished: "Finished",
-  failed: "Failed",
-  stopped: "Stopped",
-  stuck: "Stuck",
-};
+function byId<Kind extends HTMLElement>(id: string, kind: new () => Kind): Kind {
+  const found = document.getElementById(id);
+  if (!(found instanceof kind)) throw new Error(`The page has no ${kind.name} with the id ${id}.`);
+  return found;
+}
 
-const runButton = byId("run", HTMLButtonElement);
-const stopButton = byId("stop", HTMLButtonElement);
+const session = new Session(projectOf("module", { "main.js": "" }));
+
+const message = byId("message", HTMLElement);
+function say(text: string): void {
+  message.hidden = false;
+  message.replaceChildren(
+    element("p", {}, text),
+    quietButton("Dismiss", () => (message.hidden = true)),
+  );
+}
+session.on(["start"], () => (message.hidden = true));
+
 const modeMenu = byId("mode", HTMLSelectElement);
-const exampleMenu = byId("example", HTMLSelectElement);
-const status = byId("status", HTMLElement);
+modeMenu.onchange = () => session.edit({ mode: modeMenu.value === "script" ? "script" : "module" });
+session.on(["open"], () => (modeMenu.value = session.project.mode));
 
-const runner = new Runner();
-const workspace = new Workspace(byId("files", HTMLElement));
-const consolePanel = new ConsolePanel(runner, (position) => workspace.reveal(position));
-mountPanels(byId("panels", HTMLElement), [consolePanel]);
-
-function currentProject(): Project {
-  return { mode: modeMenu.value === "script" ? "script" : "module", files: workspace.files };
+const inspectButton = byId("inspect", HTMLButtonElement);
+function inspect(isOn: boolean): void {
+  inspectButton.ariaPressed = String(isOn);
+  byId("workspace", HTMLElement).classList.toggle("inspecting", isOn);
 }
-
-// Each example keeps its edits while another is shown, so the menu never loses work.
-const projects = EXAMPLES.map(({ project }) => project);
-let shown = 0;
-
-function showProject(index: number): void {
-  const project = projects[index];
-  if (!project) return;
-  shown = index;
-  runner.stop();
-  consolePanel.clear();
-  status.textContent = "Ready";
-  modeMenu.value = project.mode;
-  workspace.open(project.files);
-}
-
-exampleMenu.append(...EXAMPLES.map(({ title }) => new Option(title)));
-exampleMenu.onchange = () => {
-  projects[shown] = currentProject();
-  showProject(exampleMenu.selectedIndex);
-};
-showProject(0);
-
-runButton.onclick = () => void runner.run(currentProject());
-stopButton.onclick = () => runner.stop();
-
-const shortcuts = new Map([
-  ["Enter", runButton],
-  [".", stopButton],
-]);
-addEventListener("keydown", (event) => {
-  const button = event.ctrlKey || event.metaKey ? shortcuts.get(event.key) : undefined;
-  if (!button) return;
-  event.preventDefault();
-  button.click();
+inspectButton.onclick = () => inspect(inspectButton.ariaPressed !== "true");
+// The panels open at a run's first pause, and stay closed if the user then closes them.
+let hasPaused = false;
+session.on(["start"], () => (hasPaused = false));
+session.on(["status"], () => {
+  if (session.status !== "paused" || hasPaused) return;
+  hasPaused = true;
+  inspect(true);
 });
 
-runner.listen((event) => {
-  if (event.type === "start") {
-    status.textContent = "Running…";
-    stopButton.disabled = false;
-  } else if (event.type === "end") {
-    status.textContent = OUTCOMES[event.outcome];
-    // A disabled button would take the keyboard's place in the page with it.
-    if (document.activeElement === stopButton) runButton.focus();
-    stopButton.disabled = true;
-  }
+const share = byId("share", HTMLButtonElement);
+bindShortcut(window, "Control+S", share);
+bindShortcut(window, "Alt+I", inspectButton);
+manageProjects(session, {
+  menu: byId("example", HTMLSelectElement),
+  reset: byId("reset", HTMLButtonElement),
+  share,
+  say,
 });
+
+mountToolbar(byId("controls", HTMLElement), session, { keys: window });
+mountEditor(byId("files", HTMLElement), session);
+mountDock(byId("output", HTMLElement), session, ["console"]);
+mountDock(byId("records", HTMLElement), session, ["environments", "modules", "tree", "scopes", "entries", "bytecode"]);
+mountDock(byId("activity", HTMLElement), session, ["stack", "jobs", "fetches", "limits"]);

@@ -13,15 +13,18 @@ export class Tabs {
   }
 
   show(titles: string[], selected: number): void {
-    const hadFocus = this.element.contains(document.activeElement);
+    const hadFocus = this.element.matches(":focus-within");
     this.#selected = selected;
     const tabs = titles.map((title, index) => {
       const state = { ariaSelected: String(index === selected), tabIndex: index === selected ? 0 : -1 };
       return element("button", { role: "tab", ...state, onclick: () => this.#onSelect(index) }, title);
     });
     this.element.replaceChildren(...tabs);
-    tabs[selected]?.scrollIntoView({ block: "nearest", inline: "nearest" });
-    if (hadFocus) tabs[selected]?.focus();
+    const tab = tabs[selected];
+    if (!tab) return;
+    // scrollIntoView would move the page around the row too.
+    this.element.scrollLeft = tab.offsetLeft - (this.element.clientWidth - tab.offsetWidth) / 2;
+    if (hadFocus) tab.focus();
   }
 
   #move(event: KeyboardEvent): void {

@@ -4,15 +4,8 @@ import { closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { javascript } from "@codemirror/lang-javascript";
 import { bracketMatching, HighlightStyle, indentOnInput, syntaxHighlighting } from "@codemirror/language";
-import { EditorState } from "@codemirror/state";
-import {
-  drawSelection,
-  EditorView,
-  highlightActiveLine,
-  highlightSpecialChars,
-  keymap,
-  lineNumbers,
-} from "@codemirror/view";
+import { EditorState, type Extension } from "@codemirror/state";
+import { drawSelection, EditorView, highlightActiveLine, highlightSpecialChars, keymap } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 
 const colours = HighlightStyle.define([
@@ -32,7 +25,8 @@ const theme = EditorView.theme({
   ".cm-scroller": { font: "var(--code)" },
   ".cm-content": { padding: "0.75rem 0" },
   ".cm-gutters": { border: "none", background: "var(--surface)", color: "var(--muted)" },
-  ".cm-lineNumbers .cm-gutterElement": { minWidth: "2.5rem", padding: "0 0.625rem" },
+  ".cm-lineNumbers .cm-gutterElement": { minWidth: "3rem", padding: "0 0.625rem 0 1.25rem", cursor: "pointer" },
+  ".cm-tooltip": { border: "1px solid var(--line)", background: "var(--surface)" },
   ".cm-cursor": { borderLeft: "2px solid var(--accent)" },
   ".cm-activeLine": { background: "none" },
   "&.cm-focused .cm-activeLine": { background: "var(--tint)" },
@@ -45,7 +39,6 @@ const theme = EditorView.theme({
 const keys = [...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap].filter(({ key }) => key !== "Mod-Enter");
 
 const extensions = [
-  lineNumbers(),
   highlightSpecialChars(),
   highlightActiveLine(),
   drawSelection(),
@@ -58,9 +51,9 @@ const extensions = [
   keymap.of(keys),
   theme,
   EditorView.lineWrapping,
-  EditorView.contentAttributes.of({ "aria-label": "Source code" }),
+  EditorView.contentAttributes.of({ "aria-label": "Source code", tabindex: "0" }),
 ];
 
-export function editorState(text: string): EditorState {
-  return EditorState.create({ doc: text, extensions });
+export function editorState(text: string, more: Extension): EditorState {
+  return EditorState.create({ doc: text, extensions: [extensions, more] });
 }

@@ -1,0 +1,47 @@
+// The module events of a run, and what they add up to.
+
+import type { ModuleRecordView } from "cloche";
+import type { ModuleEvent } from "cloche/debug";
+
+export interface ModuleState {
+  url: string;
+  /** Null while the text is on its way, or if it never came or did not parse. */
+  record: ModuleRecordView | null;
+  fetch?: { start: number; end?: number; failed?: boolean };
+}
+
+export class ModuleLog {
+  events: ModuleEvent[] = [];
+  /** The records as last read from the engine. A field can change with no event of its own. */
+  records: ModuleRecordView[] = [];
+
+  clear(): void {
+    this.events = [];
+    this.records = [];
+  }
+
+  /** The modules in order of first mention: as they are now, or as they were after `count` events. */
+  states(count?: number): ModuleState[] {
+    const states = new Map<string, ModuleState>();
+    const note = (url: string, record: ModuleRecordView | null): ModuleState => {
+      const state = states.get(url) ?? { url, record };
+      states.set(url, state);
+      state.record = record ?? state.record;
+      return state;
+    };
+    for (const { type, url, record, time } of this.events.slice(0, count)) {
+      const state = note(url, record);
+      if (type === "requested") state.fetch = { start: time };
+      if (type === "loaded" || type === "load-failed") {
+        state.fetch = { start: state.fetch?.start ?? time, end: time, failed: type === "load-failed" };
+      }
+    }
+    if (count === undefined) for (const record of this.records) note(record.url, record);
+    return [...states.values()];
+  }
+}
+
+export function statusOf({ record, fetch }: ModuleState): ModuleRecordView["status"] | "fetching" | "failed" {
+  if (record) return record.status;
+  return fetch?.end === undefined ? "fetching" : "failed";
+}
