@@ -3,12 +3,13 @@
 import type { CallOptions, Limits, ModuleRecordView, Sandbox, SandboxOptions } from "cloche";
 import { createClock } from "./clock.ts";
 import { Connection, type Listener } from "./connection.ts";
+import type { Director } from "./director.ts";
 import type { Engine } from "./engine.ts";
 import { ClosedError, type GuestError, type LimitError } from "./errors.ts";
 import { EventLoop } from "./event-loop.ts";
 import { Loader } from "./loader/index.ts";
 import { chooseSeed, DEFAULT_LIMITS, resolveLimits } from "./options.ts";
-import { Action, Command, CONSOLE_LEVELS, Event, NO_CALL } from "./protocol.ts";
+import { Action, Command, CONSOLE_LEVELS, type DebugCommand, Event, NO_CALL } from "./protocol.ts";
 import { readExports, readGuestError, readLimitError, readModuleRecords } from "./reports.ts";
 import { Signals } from "./signals.ts";
 import { Crossings, type Owner, type RealmState } from "./transfer/crossings.ts";
@@ -43,6 +44,7 @@ function notify<Value>(observer: (value: Value) => void, value: Value): void {
 export class Agent implements Listener, Owner {
   readonly #connection = new Connection(this);
   readonly #loop: EventLoop;
+  readonly #director: Director | undefined;
   readonly #loader: Loader;
   readonly #crossings: Crossings;
   readonly #signals = new Signals((id, reason) => this.#cancel(Command.AbortCall, id, reason));
@@ -60,15 +62,21 @@ export class Agent implements Listener, Owner {
   #moduleRecords: ModuleRecordView[] = [];
   #usage = { memoryBytes: 0, fuel: 0, cpuMs: 0 };
 
-  constructor(engine: Engine, options: SandboxOptions) {
-    const clock = createClock(options.deterministic);
+  constructor(engine: Engine, options: SandboxOptions, director?: Director) {
+    const clock = director?.loopClock ?? createClock(options.deterministic);
+    this.#director = director;
     this.#limits = resolveLimits(options.limits, DEFAULT_LIMITS);
     this.#loader = new Loader(options.modules ?? {}, this.#limits.memoryBytes);
     this.#crossings = new Crossings(this, Boolean(options.deterministic));
-    this.#loop = new EventLoop(this.#connection, clock, () => this.#hostPromises.size + this.#loads.size > 0);
+    this.#loop = new EventLoop(this.#connection, clock, () => this.#hostPromises.size + this.#loads.size > 0, director);
     this.#onConsole = options.onConsole ?? (({ level, text }) => console[level]("%s", text));
     this.#onError = options.onError ?? ((error) => console.error(error));
-    this.#connection.open(engine, this.#limits, clock, chooseSeed(options.deterministic));
+    this.#connection.open(
+      engine,
+      this.#limits,
+      director?.guestClock ?? clock,
+      director?.seed ?? chooseSeed(options.deterministic),
+    );
   }
 
   createRealm(): RealmState {
@@ -138,6 +146,28 @@ export class Agent implements Listener, Owner {
     this.#requireOpen(realm);
     this.#connection.command(Command.InspectModules, realm.id);
     return this.#moduleRecords.splice(0);
+  }
+
+  get isClosed(): boolean {
+    return this.#connection.isClosed;
+  }
+
+  debug(realm: RealmState, command: DebugCommand, number: number, texts: string[]): void {
+    const message = new Message(this.#crossings, realm);
+    for (const text of texts) message.add(text);
+    this.#connection.command(Command.Debug, command, number, texts.length && this.#connection.offer(message));
+  }
+
+  wake(): void {
+    this.#loop.wake();
+  }
+
+  /** A function among the values has `self` as its `this`. */
+  setGlobals(realm: RealmState, entries: [string, unknown][], self?: object): void {
+    const write: Request["write"] = (message) => {
+      for (const [name, value] of entries) message.add(name).add(value, `globals.${name}`, self);
+    };
+    this.runSync({ realm, action: Action.SetGlobals, write }, undefined);
   }
 
   #requireOpen(realm: RealmState | undefined): asserts realm {
@@ -223,7 +253,7 @@ export class Agent implements Listener, Owner {
     const answer = (write: () => Message): void => {
       if (!this.#hostPromises.has(id)) return;
       const message = write();
-      this.#loop.queueAnswer(() => {
+      this.#loop.queueAnswer(`promise ${id}`, () => {
         if (this.#hostPromises.delete(id))
           this.#connection.command(Command.SettlePromise, id, this.#connection.offer(message));
       });
@@ -264,7 +294,8 @@ export class Agent implements Listener, Owner {
     const controller = new AbortController();
     const answer = (isFailure: boolean, ...texts: string[]): void => {
       if (!this.#loads.has(id)) return;
-      this.#loop.queueAnswer(() => {
+      this.#loop.queueAnswer(`load ${id}`, () => {
+        this.#director?.noteLoad(isFailure ? "load-failed" : "loaded", url);
         const message = new Message(this.#crossings, this.#realms.get(0)!);
         message.isFailure = isFailure;
         for (const text of texts) message.add(text);
@@ -272,9 +303,11 @@ export class Agent implements Listener, Owner {
       });
     };
     this.#loads.set(id, controller);
+    this.#director?.noteLoad("requested", url);
     const given = this.#loader.givenSource(url);
     if (given !== undefined) return answer(false, given, url);
-    this.#loader.load(url, isJson, controller.signal).then(
+    const fetchText = (): ReturnType<Loader["load"]> => this.#loader.load(url, isJson, controller.signal);
+    (this.#director?.load(url, isJson, fetchText) ?? fetchText()).then(
       ({ text, finalUrl }) => answer(false, text, finalUrl),
       (error: unknown) => answer(true, (isError(error) && String(error.message)) || "the loader failed"),
     );
@@ -345,6 +378,8 @@ export class Agent implements Listener, Owner {
       case Event.FunctionsCollected:
         while (!message.isAtEnd) this.#crossings.hostFunctions.delete((message.value() as number) >>> 0);
         return;
+      case Event.Debug:
+        return this.#director?.handle(id, message);
       case Event.Modules:
         this.#moduleRecords = readModuleRecords(message);
     }

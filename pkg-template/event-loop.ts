@@ -2,15 +2,17 @@
 
 import type { Clock } from "./clock.ts";
 import type { Connection } from "./connection.ts";
-import { Command } from "./protocol.ts";
+import type { Director, TaskName } from "./director.ts";
+import { Command, DEBUGGER_PAUSED } from "./protocol.ts";
 import { nextTask, Queue, type SlicedWork, wake } from "./scheduler.ts";
 
-type Task = () => void;
+type Task = (() => void) & { taskName?: TaskName };
 
 export class EventLoop implements SlicedWork {
   readonly #connection: Connection;
   readonly #clock: Clock;
   readonly #isHostBusy: () => boolean;
+  readonly #director: Director | undefined;
   readonly #calls = new Queue<Task>();
   /** What host promises and loads have come to. */
   readonly #answers = new Queue<Task>();
@@ -22,7 +24,8 @@ export class EventLoop implements SlicedWork {
   #alarm: { due: number; handle?: ReturnType<typeof setTimeout> } | undefined;
   #idleWaiters: (() => void)[] = [];
 
-  constructor(connection: Connection, clock: Clock, isHostBusy: () => boolean) {
+  constructor(connection: Connection, clock: Clock, isHostBusy: () => boolean, director?: Director) {
+    this.#director = director;
     this.#connection = connection;
     this.#clock = clock;
     this.#isHostBusy = isHostBusy;
@@ -37,7 +40,8 @@ export class EventLoop implements SlicedWork {
     wake(this);
   }
 
-  queueAnswer(task: Task): void {
+  queueAnswer(name: TaskName, task: Task): void {
+    task.taskName = name;
     this.#answers.push(task);
     wake(this);
   }
@@ -45,6 +49,12 @@ export class EventLoop implements SlicedWork {
   /** Follows a command from outside the loop, which may have enqueued jobs or changed the timers. */
   notice(): void {
     if (this.#mayHaveJobs) return;
+    this.#mayHaveJobs = true;
+    wake(this);
+  }
+
+  /** Goes on after the debugger has paused it or run code. */
+  wake(): void {
     this.#mayHaveJobs = true;
     wake(this);
   }
@@ -72,7 +82,7 @@ export class EventLoop implements SlicedWork {
 
   runSlice(end: number): boolean {
     try {
-      return !this.#connection.isClosed && this.#run(end);
+      return !this.#connection.isClosed && !this.#director?.isPaused && this.#run(end);
     } catch (error) {
       // Closing has told everyone who was waiting.
       this.#connection.close("The sandbox was closed by a fault in the package", { cause: error });
@@ -84,25 +94,46 @@ export class EventLoop implements SlicedWork {
     for (;;) {
       if (this.#mayHaveJobs) {
         const due = this.#connection.command(Command.RunJobs, 0, end);
+        if (due === DEBUGGER_PAUSED) return this.#halt();
         if ((this.#isPaused = due < 0)) return true;
         this.#mayHaveJobs = false;
         this.#nextDue = due;
         if (this.#clock.jumpTo) this.#mayFireTimer = false;
-        if (this.#calls.isEmpty && this.#answers.isEmpty && !this.#mayFireTimer) break;
+        const hasTasks = !this.#calls.isEmpty || !this.#answers.isEmpty || this.#director?.recordedTask();
+        if (!hasTasks && !this.#mayFireTimer) break;
         if (performance.now() >= end) {
           this.#setAlarm(due);
           return true;
         }
       }
-      const task = this.#clock.jumpTo ? this.#nextRepeatableTask() : this.#nextTask();
+      const task = this.#chooseTask();
       if (!task) break;
       this.#mayHaveJobs = true;
       task();
     }
     const waitsForHost = this.#clock.jumpTo && this.#isHostBusy() && !this.#isTimerDue();
-    this.#setAlarm(waitsForHost ? Infinity : this.#nextDue);
+    this.#setAlarm(waitsForHost || this.#director?.recordedTask() ? Infinity : this.#nextDue);
     if (this.#nextDue === Infinity && !this.#isHostBusy()) this.#resolveIdle();
     return false;
+  }
+
+  #halt(): false {
+    this.#setAlarm(Infinity);
+    this.#director?.paused();
+    return false;
+  }
+
+  #chooseTask(): Task | undefined {
+    if (!this.#director) return this.#clock.jumpTo ? this.#nextRepeatableTask() : this.#nextTask();
+    const recorded = this.#director.recordedTask();
+    let task: Task | undefined;
+    if (recorded === undefined) task = this.#nextTask();
+    else if (typeof recorded === "function") task = recorded;
+    else if (recorded === "timer") task = this.#fireTimer;
+    else if (recorded === "call") task = this.#calls.shift();
+    else task = this.#answers.extract(({ taskName }) => taskName === recorded);
+    if (task) this.#director.tookTask(task === this.#fireTimer ? "timer" : (task.taskName ?? "call"));
+    return task;
   }
 
   #isTimerDue(): boolean {

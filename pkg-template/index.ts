@@ -37,15 +37,8 @@ function createRealm(agent: Agent, globals: SandboxOptions["globals"], close: (r
   const run = (action: Action, text: string, options: CallOptions | undefined): Promise<unknown> =>
     agent.run(() => sourceRequest(action, text, options), options);
 
-  const setGlobals = (entries: [string, unknown][], self?: object): void => {
-    const write: Request["write"] = (message) => {
-      for (const [name, value] of entries) message.add(name).add(value, `globals.${name}`, self);
-    };
-    agent.runSync({ realm, action: Action.SetGlobals, write }, undefined);
-  };
-
   try {
-    if (globals) setGlobals(Object.entries(globals), globals);
+    if (globals) agent.setGlobals(realm, Object.entries(globals), globals);
   } catch (error) {
     dispose();
     throw error;
@@ -56,7 +49,7 @@ function createRealm(agent: Agent, globals: SandboxOptions["globals"], close: (r
     evaluateSync: (source, options) => agent.runSync(sourceRequest(Action.Script, source, options), options),
     evaluateModule: (source, options) => run(Action.Module, source, options) as Exports,
     import: (specifier, options) => run(Action.Import, specifier, options) as Exports,
-    setGlobal: (name, value) => setGlobals([[requireString(name, "name"), value]]),
+    setGlobal: (name, value) => agent.setGlobals(realm, [[requireString(name, "name"), value]]),
     inspectModules: () => agent.inspectModules(realm),
     dispose,
     ...({ [DISPOSE]: dispose } as unknown as Disposable),

@@ -21,6 +21,8 @@ export const enum Command {
   MemoryUsed,
   FuelUsed,
   TimeUsed,
+  /** The id is a `DebugCommand`; a number, a message. */
+  Debug,
 }
 
 /** What a call does, and the values of its message. */
@@ -57,7 +59,43 @@ export const enum Event {
   PromiseDropped,
   FunctionsCollected,
   Modules,
+  /** The id is a `DebugEvent`. */
+  Debug,
 }
+
+/** From `ExposeEngine` on, each is answered with JSON. */
+export const enum DebugCommand {
+  /** The exception mode times 2, plus 1 to ignore breakpoints. */
+  Configure,
+  /** URL, lines. */
+  SetBreakpoints,
+  /** The goal. */
+  Resume,
+  RunToMoment,
+  ExposeEngine,
+  Pause,
+  Stack,
+  Environments,
+  Properties,
+  Queues,
+  Evaluate,
+  /** A bit for a module, then one for each part. */
+  Analyze,
+}
+
+export const enum DebugEvent {
+  Answer,
+  Logged,
+  Result,
+  /** The step, then the record. */
+  Module,
+}
+
+export const GOALS = [undefined, "over", "into", "out", "job", "module"] as const;
+export const EXCEPTION_MODES = ["none", "uncaught", "all"] as const;
+export const ANALYSIS_PARTS = ["tree", "scopes", "entries", "bytecode"] as const;
+/** What `RunJobs` answers when the debugger has paused. */
+export const DEBUGGER_PAUSED = -2;
 
 export const NO_CALL = 0;
 

@@ -74,6 +74,13 @@ export class Queue<Item> {
     return this.#outgoing.pop();
   }
 
+  /** Takes the first item that `isWanted` accepts, in time proportional to the queue. */
+  extract(isWanted: (item: Item) => boolean): Item | undefined {
+    this.#incoming = this.#outgoing.splice(0).toReversed().concat(this.#incoming);
+    const position = this.#incoming.findIndex(isWanted);
+    return position < 0 ? undefined : this.#incoming.splice(position, 1)[0];
+  }
+
   clear(): void {
     this.#incoming = [];
     this.#outgoing = [];

@@ -1,13 +1,16 @@
 // npm test: set-up, the build, every linter and every test.
 
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { type Check, linters, packageTests, runChecks } from "./lib/checks.ts";
 import { buildPackage } from "./lib/package.ts";
-import { announce, main, root } from "./lib/process.ts";
+import { announce, main } from "./lib/process.ts";
+
+const TEST262_RUNS: [string, string[]][] = [
+  ["test262", []],
+  ["test262, a sample with the collector in stress mode", ["--stress", "--quick", "--sample=23"]],
+  ["test262, a sample in single steps", ["--step", "--sample=29", "language", "annexB/language", "built-ins/Promise"]],
+];
 
 function reasonToLeaveOutTest262(): string | undefined {
-  if (!existsSync(join(root, "tests/test262/run.ts"))) return "there is no runner at tests/test262/run.ts";
   if (!process.env["TEST262_DIR"]) return "set TEST262_DIR to a copy of the suite, or run `npm run test262`";
   return undefined;
 }
@@ -20,7 +23,9 @@ await main(async () => {
     packageTests(),
   ];
   const reason = reasonToLeaveOutTest262();
-  if (!reason) checks.push({ title: "test262", command: "npm", args: ["run", "test262"] });
+  for (const [title, options] of reason ? [] : TEST262_RUNS) {
+    checks.push({ title, command: "npm", args: ["run", "test262", "--", ...options] });
+  }
   try {
     runChecks(checks);
   } finally {

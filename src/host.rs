@@ -1,7 +1,7 @@
 //! The trait through which the engine reaches the outside: the specification's Host* hooks.
 
 use crate::heap::{ObjectId, Tracer};
-use crate::modules::{LoadTicket, ModuleType};
+use crate::modules::{LoadTicket, Module, ModuleType};
 use crate::runtime::{Context, Throw};
 
 /// Hooks take `&self` because guest code that they run may call them again.
@@ -46,6 +46,9 @@ pub(crate) trait Host: std::any::Any {
     ) {
         cx.finish_loading_imported_module(ticket, Err("this host has no modules".into()));
     }
+
+    /// For a debugger: a module has a new status, or its body is about to run.
+    fn module_event(&self, _cx: &mut Context, _module: Module, _step: &str) {}
 
     /// Reports the values that the host keeps between calls.
     fn trace(&self, _tracer: &mut Tracer) {}

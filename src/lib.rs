@@ -7,6 +7,7 @@ mod bytecode;
 mod compiler;
 mod heap;
 mod host;
+mod inspect;
 mod modules;
 mod regexp;
 mod runtime;

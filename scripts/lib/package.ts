@@ -1,6 +1,6 @@
 // Builds the npm package, or a variant of it for tests: Rust to wasm, the glue into a factory, TypeScript into bundles.
 
-import { build, type BuildOptions } from "esbuild";
+import { build, type BuildOptions, type Plugin } from "esbuild";
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { cached } from "./cache.ts";
@@ -98,7 +98,13 @@ function optimize(input: string, result: string, { quick, names }: PackageOption
   return cached(step, () => {
     if (quick) return copyFileSync(input, result);
     const features = ["bulk-memory", "simd", "sign-ext", "nontrapping-float-to-int", "reference-types", "multivalue"];
-    const flags = ["--one-caller-inline-max-function-size=40", "-O3", "--strip-producers", names ? "-g" : "--strip-debug"];
+    // The dispatch loop must stay a function of its own, so that V8 can replace it between polls.
+    const flags = [
+      "--one-caller-inline-max-function-size=40",
+      "-O3",
+      "--strip-producers",
+      names ? "-g" : "--strip-debug",
+    ];
     run(npmTool("wasm-opt"), [...flags, ...features.map((name) => `--enable-${name}`), input, "-o", result]);
   });
 }
@@ -107,10 +113,11 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
   const library = join(folder, "cloche.js");
   const types = join(folder, "cloche.d.ts");
   const command = join(folder, "cli.js");
+  const [debugLibrary, debugTypes] = [join(folder, "debug.js"), join(folder, "debug.d.ts")];
   const step = {
     title: `Bundling ${relative(root, library)}`,
     inputs: ["pkg-template", join(work, "glue.js"), "package.json", "package-lock.json", "scripts/lib/package.ts"],
-    outputs: [library, types, command],
+    outputs: [library, types, command, debugLibrary, debugTypes],
   };
   const common: BuildOptions = {
     absWorkingDir: root,
@@ -132,6 +139,23 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
   return cached(step, async () => {
     await build({ ...common, entryPoints: ["pkg-template/index.ts"], outfile: library, platform: "browser" });
     await build({ ...common, entryPoints: ["pkg-template/cli.ts"], outfile: command, platform: "node" });
+    // Errors must be of the same classes, whichever entry they come from.
+    const sharedErrors: Plugin = {
+      name: "shared-errors",
+      setup: ({ onResolve }) => onResolve({ filter: /\/errors\.ts$/ }, () => ({ path: "./cloche.js", external: true })),
+    };
+    const plugins = [sharedErrors, ...(common.plugins ?? [])];
+    await build({
+      ...common,
+      plugins,
+      entryPoints: ["pkg-template/debug/index.ts"],
+      outfile: debugLibrary,
+      platform: "browser",
+    });
+    writeFileSync(
+      debugTypes,
+      readFileSync(join(root, "pkg-template/debug.d.ts"), "utf8").replace('"cloche"', '"./cloche.js"'),
+    );
     chmodSync(command, 0o755);
     copyFileSync(join(root, "pkg-template/api.d.ts"), types);
   });

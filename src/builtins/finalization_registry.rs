@@ -121,5 +121,14 @@ fn next_cleanup_job(cx: &mut Context, object: ObjectId) -> Option<Job> {
     let run = |cx: &mut Context, [callback, _]: [Value; 2], held_value: Completion<Value>| {
         cx.tail_call(callback, Value::UNDEFINED, &[held_value?])
     };
-    Some(Job { run, state: [callback; 2], value: held_value, is_throw: false, realm, budget })
+    Some(Job {
+        run,
+        state: [callback; 2],
+        value: held_value,
+        is_throw: false,
+        realm,
+        budget,
+        kind: crate::runtime::JobKind::Microtask,
+        site: None,
+    })
 }

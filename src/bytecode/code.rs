@@ -5,7 +5,7 @@ use crate::heap::{
     ArenaCell, Id, JsString, Liveness, Mark, ShapeId, Trace, Tracer, Value, unreached,
 };
 use crate::runtime::{Intrinsic, RealmId};
-use crate::syntax::ast::{FunctionId, Span};
+use crate::syntax::ast::{FunctionId, ScopeId, Span};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -42,6 +42,15 @@ pub(crate) struct Handler {
     pub end: u32,
     pub target: u32,
     pub exception: Register,
+    /// False where it only cleans up, or rejects a promise.
+    pub is_catch_clause: bool,
+}
+
+impl Handler {
+    /// Whether it covers the instruction that ends at `offset`.
+    pub fn covers(&self, offset: u32) -> bool {
+        self.start < offset && offset <= self.end
+    }
 }
 
 /// Where in the source the instructions from `offset` on come from.
@@ -66,6 +75,8 @@ pub(crate) struct Bytecode {
     pub functions: Vec<CodeId>,
     /// Holds a generator's object; for an async function, its promise, and after it its coroutine.
     pub coroutine: Option<Register>,
+    /// For the debugger: from each offset on, the scope, and the register with its environment.
+    pub scopes: Vec<(u32, ScopeId, Register)>,
     /// For each parameter that the arguments object maps, its slot in the environment.
     pub mapped_parameters: Vec<Option<u32>>,
 }

@@ -6,8 +6,9 @@
 //! instruction does not fall through.
 #![allow(unsafe_code)]
 
-use super::Opcode;
-use crate::heap::{ObjectId, ShapeId};
+use super::instructions::{ElementKind, Fault};
+use super::{CodeId, Opcode};
+use crate::heap::{ObjectId, PropertyKey, ShapeId, Value};
 use crate::vm::HEADER_SLOTS;
 use std::cell::Cell;
 use std::ptr::NonNull;
@@ -161,5 +162,61 @@ impl Cursor {
     pub fn set_preceding_cache(self, cache: Cache) {
         // The bytes are in cells, so they may be written while shared.
         unsafe { self.0.sub(size_of::<Cache>()).cast().write_unaligned(cache) }
+    }
+}
+
+/// An operand as a disassembly shows it.
+pub(crate) enum Operand {
+    Register(Register),
+    Integer(i64),
+    Value(Value),
+    Code(CodeId),
+    /// A shape or a cache.
+    Hidden,
+}
+
+/// An operand's size, and how to read it.
+pub(super) type OperandType = (usize, fn(Cursor) -> Operand);
+
+pub(super) trait Encoded {
+    const TYPE: OperandType;
+}
+
+macro_rules! encoded {
+    ($($type:ty => $show:expr,)*) => {$(
+        impl Encoded for $type {
+            // SAFETY: the cursor is at an operand of this type.
+            const TYPE: OperandType = (size_of::<$type>(), |cursor| {
+                let show: fn($type) -> Operand = $show;
+                show(unsafe { cursor.0.cast().read_unaligned() })
+            });
+        }
+    )*};
+}
+
+encoded! {
+    Register => Operand::Register,
+    Value => Operand::Value,
+    CodeId => Operand::Code,
+    PropertyKey => |key| Operand::Value(key.to_compact_value()),
+    bool => |flag| Operand::Value(flag.into()),
+    u16 => |number| Operand::Integer(number.into()),
+    u32 => |number| Operand::Integer(number.into()),
+    i32 => |number| Operand::Integer(number.into()),
+    ElementKind => |kind| Operand::Integer(kind as i64),
+    Fault => |fault| Operand::Integer(fault as i64),
+    ShapeId => |_| Operand::Hidden,
+    Cache => |_| Operand::Hidden,
+}
+
+impl Cursor {
+    pub fn named_operands(self) -> impl Iterator<Item = (&'static str, Operand)> {
+        let (names, types) = self.opcode().operand_list();
+        let mut next = self.advance(1);
+        names.split(' ').zip(types).map(move |(name, &(size, read))| {
+            let operand = read(next);
+            next = next.advance(size);
+            (name, operand)
+        })
     }
 }

@@ -4,6 +4,7 @@
 //! equals `when`. An iterator `record` is three registers: the iterator, its `next`, and whether it
 //! is done; for a plain array, the first two are the array and an index.
 
+use super::encoding::{Encoded, OperandType};
 use super::{Cache, CodeId, Format, Register};
 use crate::heap::{PropertyKey, ShapeId, Value};
 
@@ -22,6 +23,17 @@ macro_rules! instruction_set {
         impl Opcode {
             pub fn format(self) -> FormatName {
                 match self { $($(Opcode::$opcode)|+ => FormatName::$format,)* }
+            }
+
+            pub fn name(self) -> &'static str {
+                concat!($($(stringify!($opcode), " ",)+)*).split(' ').nth(self as usize).unwrap_or_default()
+            }
+
+            /// The operands' names, with a space after each, and their types.
+            pub(super) fn operand_list(self) -> (&'static str, &'static [OperandType]) {
+                const LISTS: &[(&str, &[OperandType])] =
+                    &[$((concat!($(stringify!($field), " "),*), &[$(<$type as Encoded>::TYPE),*])),*];
+                LISTS[self.format() as usize]
             }
 
             /// The instruction's length in bytes.
@@ -107,6 +119,9 @@ instruction_set! {
         IteratorToAsync,
         /// The first act of an async function: makes its promise.
         StartAsync;
+
+    // Before each statement of debugged code. `line` is zero unless the statement is the first on it.
+    Marker { start: u32, end: u32, line: u32, is_debugger: bool } for Statement;
 
     Raise { fault: Fault } for ThrowFault;
 

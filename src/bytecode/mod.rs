@@ -6,6 +6,6 @@ pub(crate) mod instructions;
 mod script;
 
 pub(crate) use code::{Bytecode, Code, CodeFlags, CodeId, Handler, Site};
-pub(crate) use encoding::{Cache, Cursor, Format, Instructions, Register};
+pub(crate) use encoding::{Cache, Cursor, Format, Instructions, Operand, Register};
 pub(crate) use instructions::Opcode;
 pub(crate) use script::{OuterScope, ScopeLayout, Script};

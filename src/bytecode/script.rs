@@ -37,6 +37,7 @@ pub(crate) struct Script {
     /// The Script or Module Record, in the form that `modules` gives it; eval code has its caller's.
     pub owner: Cell<Value>,
     pub is_self_hosted: bool,
+    pub is_debugged: bool,
     /// By scope, filled in as each is compiled.
     pub layouts: Vec<OnceCell<ScopeLayout>>,
     pub lines: OnceCell<LineIndex>,

@@ -48,7 +48,13 @@ impl Compiler<'_> {
 
     /// What is thrown between `start` and `end` comes to the next instruction, in `exception`.
     pub(super) fn catch_here(&mut self, start: u32, end: u32, exception: Register) {
-        self.output.handlers.push(Handler { start, end, target: self.here(), exception });
+        self.output.handlers.push(Handler {
+            start,
+            end,
+            target: self.here(),
+            exception,
+            is_catch_clause: false,
+        });
     }
 
     /// The first of `count` new consecutive registers.
@@ -78,6 +84,17 @@ impl Compiler<'_> {
 
     pub(super) fn at(&mut self, span: Span) {
         self.site(span.start, span);
+    }
+
+    /// Gives a debugger a chance to pause.
+    pub(super) fn mark_statement(&mut self, Span { start, end }: Span, is_debugger: bool) {
+        if self.script.is_debugged {
+            let line = self.script.locate(start).0;
+            let line =
+                if std::mem::replace(&mut self.marked_line, line) == line { 0 } else { line };
+            self.site(start, Span::default());
+            self.emit(Opcode::Statement, Marker { start, end, line, is_debugger });
+        }
     }
 
     pub(super) fn key(&mut self, name: Name) -> PropertyKey {

@@ -121,6 +121,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn top_level_code(&mut self) {
         let body = self.ast.body;
         if self.ast[ScopeId::ROOT].kind == ScopeKind::Module {
+            self.note_scope();
             let start = self.ast.module.has_top_level_await.then(|| self.start_async_function());
             self.with_disposal(&mut |this| this.statements(body));
             self.return_statement(None);
@@ -161,7 +162,10 @@ impl<'a> Compiler<'a> {
             function.class.map(|class| &this.ast[class]),
         ) {
             (FunctionBody::Statements(body), _) => this.statements(body),
-            (FunctionBody::Expression(body), _) => this.return_statement(Some(body)),
+            (FunctionBody::Expression(body), _) => {
+                this.mark_statement(this.ast[body].span, false);
+                this.return_statement(Some(body));
+            }
             (FunctionBody::DefaultConstructor, _) => {
                 rest.into_iter().for_each(|rest| this.default_derived_constructor(rest))
             }

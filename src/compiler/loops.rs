@@ -10,6 +10,13 @@ use crate::heap::Value;
 use crate::syntax::ast::*;
 use crate::syntax::names::Name;
 
+/// An iteration statement, with its label set.
+#[derive(Clone, Copy)]
+struct Loop<'a> {
+    statement: StmtId,
+    labels: &'a [Name],
+}
+
 /// The head and body of a `for…in`, `for…of` or `for await…of`.
 #[derive(Clone, Copy)]
 struct ForEach<'a> {
@@ -17,19 +24,20 @@ struct ForEach<'a> {
     scope: Option<ScopeId>,
     target: PatternId,
     body: StmtId,
-    labels: &'a [Name],
+    owner: Loop<'a>,
 }
 
 impl Compiler<'_> {
     /// <https://tc39.es/ecma262/#sec-runtime-semantics-loopevaluation>
     pub(super) fn loop_evaluation(&mut self, id: StmtId, labels: &[Name], end: Label) {
+        let owner = Loop { statement: id, labels };
         match self.ast[id].kind {
             StmtKind::While { test, body } => {
-                self.for_body_evaluation(Some(test), None, body, labels, false)
+                self.for_body_evaluation(Some(test), None, body, owner, false)
             }
             StmtKind::DoWhile { body, test } => {
                 let top = self.label_here();
-                self.loop_body(body, labels);
+                self.loop_body(body, owner);
                 self.branch(test, true, top);
             }
             StmtKind::For { scope, init, test, update, body } => {
@@ -37,8 +45,12 @@ impl Compiler<'_> {
                     let init = init.map(|init| (init, this.ast[init].kind));
                     match init {
                         Some((_, StmtKind::Expression(expression))) => this.effect(expression),
-                        Some((declaration, _)) => this.statement(declaration),
-                        None => {}
+                        Some((_, StmtKind::Declaration { kind, declarators })) => {
+                            this.ast[declarators].iter().for_each(|&declarator| {
+                                this.nested(|this| this.declaration(kind, declarator))
+                            });
+                        }
+                        _ => {}
                     }
                     let is_let = matches!(
                         init,
@@ -46,7 +58,7 @@ impl Compiler<'_> {
                     );
                     let is_captured =
                         scope.is_some_and(|scope| this.script.known_layout(scope).length > 0);
-                    this.for_body_evaluation(test, update, body, labels, is_let && is_captured);
+                    this.for_body_evaluation(test, update, body, owner, is_let && is_captured);
                 })
             }
             StmtKind::ForEach { kind, declaration, scope, each, subject, body } => {
@@ -61,7 +73,7 @@ impl Compiler<'_> {
                     scope.into_iter().for_each(|_| this.close_scope());
                 });
                 self.at(self.ast[subject].span);
-                let head = ForEach { declaration, scope, target: each.target, body, labels };
+                let head = ForEach { declaration, scope, target: each.target, body, owner };
                 match kind {
                     ForEachKind::In => self.for_in(head, record, value),
                     _ => self.for_of(head, record, value, kind == ForEachKind::AwaitOf, end),
@@ -71,8 +83,9 @@ impl Compiler<'_> {
         }
     }
 
-    fn loop_body(&mut self, body: StmtId, labels: &[Name]) {
-        self.with_target(TargetKind::Continue, labels, &mut |this, _| this.statement(body));
+    fn loop_body(&mut self, body: StmtId, owner: Loop) {
+        self.with_target(TargetKind::Continue, owner.labels, &mut |this, _| this.statement(body));
+        self.mark(owner.statement);
     }
 
     /// <https://tc39.es/ecma262/#sec-forbodyevaluation>
@@ -81,7 +94,7 @@ impl Compiler<'_> {
         test: Option<ExprId>,
         update: Option<ExprId>,
         body: StmtId,
-        labels: &[Name],
+        owner: Loop,
         copies: bool,
     ) {
         let copy_environment = |this: &mut Self| {
@@ -98,7 +111,7 @@ impl Compiler<'_> {
             (None, _) => {}
         }
         self.bind(top);
-        self.loop_body(body, labels);
+        self.loop_body(body, owner);
         copy_environment(self);
         if let Some((left, right)) = counting {
             self.emit_jump(
@@ -139,7 +152,7 @@ impl Compiler<'_> {
 
     /// One turn of <https://tc39.es/ecma262/#sec-runtime-semantics-forin-div-ofbodyevaluation-lhs-stmt-iterator-lhskind-labelset>.
     fn for_each_turn(&mut self, head: ForEach, value: Register) {
-        self.with_target(TargetKind::Continue, head.labels, &mut |this, _| {
+        self.with_target(TargetKind::Continue, head.owner.labels, &mut |this, _| {
             this.nested(|this| {
                 // A lone variable can be the very register that the value arrives in.
                 let is_lone = matches!(this.ast[head.target].kind, PatternKind::Identifier { .. });
@@ -160,6 +173,7 @@ impl Compiler<'_> {
                 this.close_scope();
             });
         });
+        self.mark(head.owner.statement);
     }
 
     fn for_in(&mut self, head: ForEach, state: Register, value: Register) {

@@ -22,6 +22,8 @@ mod source;
 mod statements;
 mod variables;
 
+pub(crate) use variables::Enclosing;
+
 use crate::bytecode::{Bytecode, CodeId, Register, Script};
 use crate::heap::PropertyKey;
 use crate::runtime::{Completion, Context};
@@ -73,6 +75,8 @@ struct Compiler<'a> {
     completion: Option<Register>,
     /// Where the innermost optional chain short-circuits to.
     chain_exit: Option<emitter::Label>,
+    /// The line of the last statement that was marked for the debugger.
+    marked_line: u32,
     levels_left: u32,
     nodes: u32,
     failure: Option<Failure>,
@@ -133,6 +137,7 @@ impl Context {
                 resources: Vec::new(),
                 completion: None,
                 chain_exit: None,
+                marked_line: 0,
                 nodes: 0,
                 failure: None,
             };

@@ -54,7 +54,7 @@ impl Script {
                 ScopeLayout { slots: vec![None; scope.bindings.len()], ..ScopeLayout::default() };
             for starts_undefined in [true, false] {
                 for (slot, binding) in layout.slots.iter_mut().zip(&scope.bindings) {
-                    let is_here = (binding.captured || needs_slot(binding))
+                    let is_here = (binding.captured || self.is_debugged || needs_slot(binding))
                         && !is_held_elsewhere(&self.ast, scope, binding);
                     let is_variable =
                         matches!(binding.kind, BindingKind::Var | BindingKind::VarFunction);
@@ -77,7 +77,7 @@ impl Script {
     }
 
     /// For a scope that has been entered.
-    pub(super) fn known_layout(&self, id: ScopeId) -> &ScopeLayout {
+    pub fn known_layout(&self, id: ScopeId) -> &ScopeLayout {
         self.layout(id, &|_| self.ast[id].kind == ScopeKind::Module, 0)
     }
 
@@ -88,7 +88,7 @@ impl Script {
 }
 
 impl ScopeLayout {
-    pub(super) fn slot(&self, binding: usize) -> Option<u32> {
+    pub fn slot(&self, binding: usize) -> Option<u32> {
         self.slots.get(binding).copied().flatten()
     }
 }
@@ -142,6 +142,7 @@ impl<'a> Compiler<'a> {
         }
         self.open_scopes.push(OpenScope { id, registers, environment });
         self.scope = id;
+        self.note_scope();
         if scope.kind != ScopeKind::With && has_binding_object(self.ast, scope) {
             let variables = self.temporary();
             self.single(Opcode::NewVariableObject, variables);
@@ -161,6 +162,13 @@ impl<'a> Compiler<'a> {
     pub(super) fn close_scope(&mut self) {
         self.open_scopes.pop();
         self.scope = self.ast[self.scope].parent.unwrap_or(ScopeId::ROOT);
+        self.note_scope();
+    }
+
+    pub(super) fn note_scope(&mut self) {
+        if self.script.is_debugged {
+            self.output.scopes.push((self.here(), self.scope, self.environment()));
+        }
     }
 
     /// <https://tc39.es/ecma262/#sec-blockdeclarationinstantiation>, the body, and the disposal of

@@ -103,8 +103,13 @@ impl Context {
             &units,
             Options { goal: options.goal, max_depth, hash_seed, meter, validate_regexp },
         );
-        let ast = parsed.map_err(|error| self.parse_failure(&error, &units, &options.url))?;
+        let mut ast = parsed.map_err(|error| self.parse_failure(&error, &units, &options.url))?;
         let SourceOptions { url, outer, is_self_hosted, .. } = options;
+        let is_debugged = !is_self_hosted
+            && self.debugger.as_ref().is_some_and(|debugger| !debugger.is_analyzing);
+        if is_debugged {
+            ast.bind_pseudo_variables();
+        }
         let layouts = ast.scopes.iter().map(|_| OnceCell::new()).collect();
         let owner = Cell::new(Value::UNDEFINED);
         Ok(Rc::new(Script {
@@ -114,6 +119,7 @@ impl Context {
             outer,
             owner,
             is_self_hosted,
+            is_debugged,
             layouts,
             lines: OnceCell::new(),
         }))
@@ -170,6 +176,22 @@ impl Context {
         let code = self.new_code(script, None, JsString::EMPTY);
         let function = self.ordinary_function_create(code, environment);
         self.root(function)
+    }
+
+    /// Code that is not to be run. It is rooted.
+    pub fn unrun_code(
+        &mut self,
+        script: &Rc<Script>,
+        function: Option<crate::syntax::ast::FunctionId>,
+    ) -> crate::bytecode::CodeId {
+        script.known_layout(ScopeId::ROOT);
+        let name =
+            function.map_or(Name::EMPTY, |function| visible_name(&script.ast[function], None));
+        let name = self.string_from_text(Units::Utf16(&script.ast.names[name]).into());
+        let code = self.new_code(script, function, name);
+        let function = self.ordinary_function_create(code, None);
+        self.root(function);
+        code
     }
 
     /// Declares the script's globals. Calling the result finishes ScriptEvaluation.

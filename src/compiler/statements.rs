@@ -10,7 +10,7 @@ use crate::bytecode::Register;
 use crate::bytecode::instructions::{Opcode, Table};
 use crate::heap::Value;
 use crate::syntax::ast::{
-    BinaryOperator, Catch, ExprId, ExprKind, List, ScopeId, StmtId, StmtKind, SwitchCase,
+    BinaryOperator, Catch, ExprId, ExprKind, List, ScopeId, Span, StmtId, StmtKind, SwitchCase,
 };
 use crate::syntax::names::Name;
 
@@ -32,9 +32,31 @@ impl Compiler<'_> {
         }
     }
 
+    /// Marks what a statement does itself: of one that has a body, only the head.
+    pub(super) fn mark(&mut self, id: StmtId) {
+        let (span, start_of) = (self.ast[id].span, |body: StmtId| self.ast[body].span.start);
+        let end = match self.ast[id].kind {
+            StmtKind::Empty
+            | StmtKind::Block { .. }
+            | StmtKind::Function { .. }
+            | StmtKind::Labelled { .. }
+            | StmtKind::Try { .. } => return,
+            StmtKind::If { consequent: body, .. }
+            | StmtKind::While { body, .. }
+            | StmtKind::DoWhile { body, .. }
+            | StmtKind::For { body, .. }
+            | StmtKind::ForEach { body, .. }
+            | StmtKind::With { body, .. } => start_of(body),
+            StmtKind::Switch { discriminant, .. } => self.ast[discriminant].span.end + 1,
+            _ => span.end,
+        };
+        self.mark_statement(Span { end, ..span }, matches!(self.ast[id].kind, StmtKind::Debugger));
+    }
+
     /// `labels` is the statement's label set.
     fn labelled_statement(&mut self, id: StmtId, labels: &[Name]) {
         let span = self.ast[id].span;
+        self.mark(id);
         match self.ast[id].kind {
             StmtKind::Empty
             | StmtKind::Debugger
@@ -131,6 +153,9 @@ impl Compiler<'_> {
                 self.statement(id);
                 break;
             };
+            if id != first {
+                self.mark(id);
+            }
             let otherwise = self.new_label();
             self.branch(test, false, otherwise);
             self.statement(consequent);
@@ -239,6 +264,11 @@ impl Compiler<'_> {
         let (end, exception) = (self.here(), self.temporary());
         self.jump(after);
         self.catch_here(start, end, exception);
+        self.output
+            .handlers
+            .last_mut()
+            .into_iter()
+            .for_each(|handler| handler.is_catch_clause = true);
         self.reset_completion();
         self.in_scope(Some(handler.scope), &mut |this| {
             if let Some(parameter) = handler.parameter {

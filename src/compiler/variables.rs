@@ -49,7 +49,7 @@ pub(super) struct Variable {
 
 /// A scope around the code that is being compiled, which may be in the script that called eval.
 #[derive(Clone, Copy)]
-pub(super) struct Enclosing<'a> {
+pub(crate) struct Enclosing<'a> {
     pub script: &'a Script,
     pub id: ScopeId,
     /// Its position among the open scopes, if it is one.
@@ -62,6 +62,10 @@ pub(super) struct Enclosing<'a> {
 impl<'a> Enclosing<'a> {
     pub fn scope(&self) -> &'a crate::syntax::scope::Scope {
         &self.script.ast[self.id]
+    }
+
+    pub fn has_binding_object(&self) -> bool {
+        has_binding_object(&self.script.ast, self.scope())
     }
 
     /// The binding of a name of `script`'s.
@@ -163,7 +167,7 @@ impl<'a> Compiler<'a> {
             if let Some(variable) = self.variable_in(scope, name, span) {
                 return (variable, objects);
             }
-            if has_binding_object(&scope.script.ast, scope.scope()) {
+            if scope.has_binding_object() {
                 objects.push(scope);
             }
         }

@@ -171,7 +171,7 @@ impl Context {
             self[member].cycle_root = Some(module);
             match self[member].async_evaluation_order {
                 AsyncOrder::Unset => self.finish_module(member, None),
-                _ => self[member].status = ModuleStatus::EvaluatingAsync,
+                _ => self.set_module_status(member, ModuleStatus::EvaluatingAsync),
             }
         }
     }
@@ -188,6 +188,7 @@ impl Context {
         then: Continuation,
         state: [Value; 2],
     ) -> Completion<Value> {
+        self.report_module_step(module, "executing");
         self.call_then(self[module].body.into(), Value::UNDEFINED, &[], then, state)
     }
 
@@ -201,11 +202,12 @@ impl Context {
 
     fn finish_module(&mut self, module: Module, error: Option<Value>) {
         let record = &mut self[module];
-        (record.status, record.evaluation_error) = (ModuleStatus::Evaluated, error);
+        record.evaluation_error = error;
         (record.body, record.body_promise, record.budget) = (None, None, None);
         if record.async_evaluation_order != AsyncOrder::Unset {
             record.async_evaluation_order = AsyncOrder::Done;
         }
+        self.set_module_status(module, ModuleStatus::Evaluated);
         self.notify_waiting_imports(module);
     }
 

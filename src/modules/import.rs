@@ -229,6 +229,9 @@ impl Context {
 
     pub(super) fn enqueue_link_and_evaluate(&mut self, import: ObjectId) {
         let state = [import.into(), self.import_state(import).root.into()];
-        self.enqueue_job(self.new_job(link_and_evaluate, state, Value::UNDEFINED));
+        self.enqueue_job(
+            self.new_job(link_and_evaluate, state, Value::UNDEFINED)
+                .of_kind(crate::runtime::JobKind::Module),
+        );
     }
 }

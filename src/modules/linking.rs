@@ -24,8 +24,8 @@ trace_fields!(Walk: path, stack);
 impl Walk {
     pub fn enter(&mut self, cx: &mut Context, module: Module, status: ModuleStatus) {
         let record = &mut cx[module];
-        (record.status, record.dfs_index, record.dfs_ancestor_index) =
-            (status, Some(self.index), Some(self.index));
+        (record.dfs_index, record.dfs_ancestor_index) = (Some(self.index), Some(self.index));
+        cx.set_module_status(module, status);
         self.index += 1;
         self.path.push(module);
         self.positions.push(0);
@@ -63,7 +63,7 @@ impl Context {
         }
         let result = self.inner_module_linking(&mut walk);
         for module in walk.stack {
-            self[module].status = ModuleStatus::Unlinked;
+            self.set_module_status(module, ModuleStatus::Unlinked);
         }
         result
     }
@@ -86,7 +86,7 @@ impl Context {
                 None => {
                     self.initialize_environment(module)?;
                     for member in walk.leave(self, module) {
-                        self[member].status = ModuleStatus::Linked;
+                        self.set_module_status(member, ModuleStatus::Linked);
                     }
                 }
             }

@@ -102,7 +102,9 @@ impl Context {
 
     /// Goes on with the graph of `import` once this entry has been answered.
     pub(super) fn load_entry(&mut self, import: ObjectId, entry: u32, referrer: Value) {
-        let job = self.new_job(continue_module_loading, [import.into(), referrer], entry.into());
+        let job = self
+            .new_job(continue_module_loading, [import.into(), referrer], entry.into())
+            .of_kind(crate::runtime::JobKind::Module);
         self.when_answered(entry, job);
     }
 
@@ -179,7 +181,7 @@ impl Context {
                     }
                 });
                 self[module].loaded_modules = loaded.collect();
-                self[module].status = ModuleStatus::Unlinked;
+                self.set_module_status(module, ModuleStatus::Unlinked);
             }
         }
         self.enqueue_link_and_evaluate(import);

@@ -74,7 +74,7 @@ pub(crate) struct ModuleRecord {
     pub script: Option<Rc<Script>>,
     pub(super) body: Option<ObjectId>,
     pub environment: Option<EnvironmentId>,
-    pub(super) namespace: Option<ObjectId>,
+    pub namespace: Option<ObjectId>,
     pub(super) import_meta: Option<ObjectId>,
     /// Its own export entries, and what ResolveExport has found for any name.
     pub(super) exports: HashMap<PropertyKey, Export>,
@@ -142,7 +142,20 @@ impl IndexMut<Module> for Context {
 }
 
 impl Context {
-    pub(super) fn as_module(&self, value: Value) -> Option<Module> {
+    pub(super) fn set_module_status(&mut self, module: Module, status: ModuleStatus) {
+        self[module].status = status;
+        self.report_module_step(module, status.name());
+    }
+
+    /// Tells the debugger, if there is one.
+    pub(super) fn report_module_step(&mut self, module: Module, step: &str) {
+        if let Some(debugger) = &mut self.debugger {
+            debugger.note_module_event();
+            self.host.clone().module_event(self, module, step);
+        }
+    }
+
+    pub fn as_module(&self, value: Value) -> Option<Module> {
         self.slots::<ModuleRecord>(value).and(value.as_object().map(Module))
     }
 
@@ -169,6 +182,7 @@ impl Context {
         (self[module].body, self[module].environment) = (Some(body), Some(environment));
         self.index_exports(module, &script)?;
         self.module_map().records.push(module);
+        self.set_module_status(module, ModuleStatus::New);
         Ok(module)
     }
 

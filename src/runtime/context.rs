@@ -28,6 +28,7 @@ pub(crate) struct Context {
     pub(super) kept_alive: hashbrown::HashMap<u64, Value>,
     /// Makes the job for an object whose `clear_dead` asked for cleanup.
     pub cleanup_job: Option<fn(&mut Context, ObjectId) -> Option<Job>>,
+    pub debugger: Option<Box<crate::inspect::Debugger>>,
     states: Vec<(TypeId, Box<dyn AgentState>)>,
 }
 
@@ -45,6 +46,7 @@ impl Context {
             jobs: VecDeque::new(),
             kept_alive: hashbrown::HashMap::new(),
             cleanup_job: None,
+            debugger: None,
             states: Vec::new(),
         })
     }
@@ -94,7 +96,9 @@ impl Context {
     /// With `trim`, spare memory is given back too.
     pub fn collect_garbage(&mut self, trim: bool) {
         self.vm.clear_dead_registers(&self.heap);
-        let Context { heap, vm, roots, host, exception, jobs, kept_alive, states, .. } = self;
+        let Context {
+            heap, vm, roots, host, exception, jobs, kept_alive, states, debugger, ..
+        } = self;
         let trace_roots = |tracer: &mut Tracer| {
             vm.trace(tracer);
             roots.trace(tracer);
@@ -102,6 +106,7 @@ impl Context {
             jobs.trace(tracer);
             kept_alive.values().for_each(|value| value.trace(tracer));
             states.iter().for_each(|state| state.1.trace(tracer));
+            debugger.iter().for_each(|debugger| debugger.trace(tracer));
             host.trace(tracer);
         };
         heap.collect(&trace_roots, trim);

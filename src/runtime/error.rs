@@ -63,6 +63,10 @@ impl Context {
         }
     }
 
+    pub fn pending_exception(&self) -> Value {
+        self.exception
+    }
+
     pub fn is_terminating(&self) -> bool {
         self.termination.is_some()
     }

@@ -1,7 +1,8 @@
 //! Jobs and their queue. A job may pause, but no other starts until it has run to completion.
 
 use super::{Budget, Completion, Context, Continuation, RealmId};
-use crate::heap::{Value, trace_fields};
+use crate::bytecode::CodeId;
+use crate::heap::{Trace, Tracer, Value};
 use crate::vm::Progress;
 use std::rc::Rc;
 
@@ -13,9 +14,34 @@ pub(crate) struct Job {
     pub is_throw: bool,
     pub realm: RealmId,
     pub budget: Rc<Budget>,
+    pub kind: JobKind,
+    /// For the debugger: the code and source position that made the job.
+    pub site: Option<(CodeId, u32)>,
 }
 
-trace_fields!(Job: state, value, realm);
+/// What the debugger calls a job.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum JobKind {
+    PromiseReaction,
+    PromiseThenable,
+    Microtask,
+    Timer,
+    Module,
+    Host,
+}
+
+impl Trace for Job {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.state.trace(tracer);
+        (self.value, self.realm, self.site.map(|site| site.0)).trace(tracer);
+    }
+}
+
+impl Job {
+    pub fn of_kind(self, kind: JobKind) -> Job {
+        Job { kind, ..self }
+    }
+}
 
 /// Why [`Context::run_jobs`] came back.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -24,7 +50,7 @@ pub(crate) enum Status {
     Idle,
     /// The slice is over.
     Paused,
-    /// The running job has parked, and waits for something outside this agent.
+    /// The running job has parked, and waits for something outside this agent; or the debugger has paused.
     Parked,
 }
 
@@ -38,6 +64,8 @@ impl Context {
             is_throw: false,
             realm: self.realm(),
             budget: self.budget().clone(),
+            kind: JobKind::Host,
+            site: self.debugger.as_ref().and_then(|_| self.running_site()),
         }
     }
 
@@ -71,6 +99,8 @@ impl Context {
                 self.resume_job()
             } else if self.meter.slice_is_over && !self.jobs.is_empty() {
                 break Status::Paused;
+            } else if starts_jobs && self.pauses_before_job() {
+                break Status::Parked;
             } else if let Some(job) = starts_jobs.then(|| self.next_job()).flatten() {
                 self.start_job(job)
             } else {
@@ -85,6 +115,16 @@ impl Context {
         self.meter.slice_end = f64::INFINITY;
         self.set_clock_running(was_running);
         status
+    }
+
+    pub fn queued_jobs(&self) -> &std::collections::VecDeque<Job> {
+        &self.jobs
+    }
+
+    fn pauses_before_job(&mut self) -> bool {
+        let Some(job) = self.jobs.front().filter(|_| self.debugger.is_some()) else { return false };
+        let is_visible = self.job_summary(job).1.is_some() || job.kind == JobKind::PromiseReaction;
+        self.debugger.as_mut().is_some_and(|debugger| debugger.before_job(is_visible))
     }
 
     fn next_job(&mut self) -> Option<Job> {

@@ -50,7 +50,7 @@ pub(crate) use error::{Completion, ErrorData, ErrorKind, Throw};
 pub(crate) use internal_methods::InternalMethods;
 pub(crate) use intrinsic::Intrinsic;
 pub(crate) use iteration::{AsyncFromSyncIterator, IteratorRecord};
-pub(crate) use job::{Job, Status};
+pub(crate) use job::{Job, JobKind, Status};
 pub(crate) use list::List;
 pub(crate) use native::{Body, Continuation, NativeFn, NativeFunction};
 pub(crate) use operations::IntegrityLevel;

@@ -1,6 +1,8 @@
 //! Promise objects, their abstract operations and their jobs.
 
-use super::{Budget, Completion, Context, Continuation, Intrinsic, Job, List, NativeFunction};
+use super::{
+    Budget, Completion, Context, Continuation, Intrinsic, Job, JobKind, List, NativeFunction,
+};
 use crate::heap::{InternalSlots, ObjectId, Value, names, trace_fields};
 use crate::vm::Call;
 use std::rc::Rc;
@@ -14,6 +16,7 @@ pub(crate) enum PromiseState {
 
 /// Both PromiseReaction Records of one `then`.
 struct Reaction {
+    kind: JobKind,
     run: Continuation,
     /// Of the code that called `then`. See [`Budget::is_awaited`].
     budget: Rc<Budget>,
@@ -151,11 +154,8 @@ impl Context {
             Err(reason) => self.reject_promise(promise, reason),
             Ok(then) if !self.is_callable(then) => self.fulfill_promise(promise, resolution),
             Ok(then) => {
-                self.enqueue_job(self.new_job(
-                    resolve_thenable_job,
-                    [promise.into(), then],
-                    resolution,
-                ));
+                let job = self.new_job(resolve_thenable_job, [promise.into(), then], resolution);
+                self.enqueue_job(job.of_kind(JobKind::PromiseThenable));
                 Ok(())
             }
         }
@@ -200,6 +200,8 @@ impl Context {
         let budget =
             if reaction.budget.is_awaited.get() { reaction.budget } else { self.budget().clone() };
         self.enqueue_job(Job {
+            kind: reaction.kind,
+            site: self.debugger.as_ref().and_then(|_| self.running_site()),
             run: reaction.run,
             state,
             value: result,
@@ -238,7 +240,13 @@ impl Context {
         let state = capability.map(|capability| capability.0).into();
         self.add_reaction(
             promise,
-            Reaction { run: reaction_job, budget: self.budget().clone(), state, handlers },
+            Reaction {
+                kind: JobKind::PromiseReaction,
+                run: reaction_job,
+                budget: self.budget().clone(),
+                state,
+                handlers,
+            },
         );
     }
 
@@ -247,6 +255,7 @@ impl Context {
         self.add_reaction(
             promise,
             Reaction {
+                kind: JobKind::Host,
                 run,
                 budget: self.budget().clone(),
                 state: state[0],

@@ -171,6 +171,22 @@ impl Scope {
 }
 
 impl Ast {
+    /// Gives every non-arrow function all the pseudo-bindings, so that a debugger can evaluate in it.
+    pub(crate) fn bind_pseudo_variables(&mut self) {
+        for function in self
+            .functions
+            .iter()
+            .filter(|function| function.kind != super::ast::FunctionKind::Arrow)
+        {
+            let scope = &mut self.scopes[function.scope.index()];
+            for name in super::resolver::PSEUDO_BINDINGS {
+                if scope.find(name).is_none() {
+                    scope.add(name, BindingKind::Pseudo, 0);
+                }
+            }
+        }
+    }
+
     /// The scope and position of the binding that a name means where it is used: in `scope`, at
     /// `offset`. It takes no notice of `with` or of variables that an eval adds.
     pub(crate) fn resolve(

@@ -13,6 +13,7 @@ use std::rc::Rc;
 pub(super) struct Cluster {
     pub platform: Platform,
     pub main_can_block: bool,
+    pub is_stepped: bool,
     pub stress_period: u32,
     pub milliseconds: f64,
     pub output: RefCell<String>,
@@ -35,6 +36,7 @@ impl Cluster {
             main_can_block,
             stress_period,
             milliseconds,
+            is_stepped: false,
             output: RefCell::default(),
             starting_agents: RefCell::default(),
             broadcasts: RefCell::default(),

@@ -8,6 +8,7 @@ mod globals;
 mod host;
 
 use crate::heap::Value;
+use crate::inspect::{Goal, Json};
 use crate::modules::ModuleEntry;
 use crate::runtime::{Budget, Completion, Context, Continuation, Limits, RealmId, Status};
 use host::{Cluster, TestHost};
@@ -37,6 +38,7 @@ impl Agent {
         cx.switch_budget(Budget::new(1, cluster.milliseconds, f64::INFINITY));
         let realm = globals::create_realm(&mut cx);
         crate::builtins::atomics::set_can_block(&mut cx, !is_main || cluster.main_can_block);
+        cx.debugger = cluster.is_stepped.then(Box::default);
         cx.meter.set_collector_stress(cluster.stress_period);
         Agent { cx, realm, host }
     }
@@ -53,10 +55,24 @@ impl Agent {
         let is_waiting = self.cx.in_realm(self.realm, agents::deliver_events);
         let slice_end = (self.host.cluster.platform.now)() + TURN_MILLISECONDS;
         let had_jobs = self.cx.has_jobs();
+        self.cx.set_debugging_goal(Goal::Into);
         let status = self.cx.run_jobs(slice_end);
+        if self.cx.debugger.as_ref().is_some_and(|debugger| debugger.is_paused()) {
+            self.cx.in_realm(self.realm, look_at_everything);
+        }
         self.cx.roots.clear();
         status != Status::Idle || is_waiting || had_jobs
     }
+}
+
+/// Neither pausing nor looking may change a test's result.
+fn look_at_everything(cx: &mut Context) {
+    let json = &mut Json::default();
+    cx.view_pause(json);
+    cx.view_stack(json);
+    cx.view_environments(json, Some(0));
+    cx.view_properties(json, 0);
+    cx.view_jobs(json);
 }
 
 fn evaluate_script(
@@ -110,8 +126,10 @@ pub fn run_test262(request: &str, platform: Platform) -> String {
     let has_flag = |wanted| flags.split(',').any(|flag| flag == wanted);
     let (stress_period, milliseconds) =
         (stress_period.parse().unwrap_or(0), milliseconds.parse().unwrap_or(0.0));
-    let cluster =
-        Rc::new(Cluster::new(platform, !has_flag("CanBlockIsFalse"), stress_period, milliseconds));
+    let mut cluster =
+        Cluster::new(platform, !has_flag("CanBlockIsFalse"), stress_period, milliseconds);
+    cluster.is_stepped = has_flag("stepped");
+    let cluster = Rc::new(cluster);
     let read =
         |path| (cluster.platform.read)(path).unwrap_or_else(|| "throw 'missing file'".into());
     let mut agents = vec![Agent::new(&cluster, true)];

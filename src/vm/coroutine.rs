@@ -30,7 +30,7 @@ pub(super) struct Coroutine {
     out: Register,
     is_awaiting: bool,
     /// From the callee on; empty while the frame is on the stack.
-    registers: Elements,
+    pub registers: Elements,
     pub queue: VecDeque<AsyncGeneratorRequest>,
 }
 
@@ -184,6 +184,9 @@ impl Context {
         }
         frame.set_header(Header { code: Some(code), environment, resume, realm, ..frame.header() });
         self.meter.ticks -= 64 + slots as i32;
+        if let Some(debugger) = &mut self.debugger {
+            debugger.note_resumption(object, frame.header().depth);
+        }
         if is_awaiting && mode == Resumption::Throw {
             self.throw(value);
             return Step::Throw;
@@ -256,6 +259,9 @@ impl Context {
             [coroutine, Value::UNDEFINED],
         )?;
         self.suspend(frame, coroutine, operands, CoroutineState::Executing);
+        if let Some(debugger) = &mut self.debugger {
+            debugger.note_await(coroutine.as_object(), frame.header().depth);
+        }
         Ok(Step::Return(frame.get(first)))
     }
 

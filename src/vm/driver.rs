@@ -1,8 +1,8 @@
 //! The loop around the interpreter: returns to native code, unwinding, requests, and pausing.
 
 use super::frame::{FrameFlags, Link};
-use crate::bytecode::Register;
 use crate::bytecode::instructions::Resumption;
+use crate::bytecode::{Cursor, Register};
 use crate::heap::{ObjectId, Trace, Tracer, Value};
 use crate::runtime::{Completion, Context, Continuation, Job, Throw};
 use std::ops::ControlFlow;
@@ -24,6 +24,8 @@ pub(super) enum Step {
     Throw,
     /// Call the continuation that it left, with `undefined`.
     Wake,
+    /// It has passed the marker of a statement, where a debugger may pause.
+    Statement(Cursor),
 }
 
 impl From<Completion<Value>> for Step {
@@ -214,7 +216,12 @@ impl Context {
             self.switch_budget(budget);
         }
         let realm = self.vm.frames().last().map_or(self.realm(), |frame| frame.realm());
-        let step = if self.vm.frame.header().code.is_some() { Step::Poll } else { Step::Wake };
+        let step = match self.debugger.as_mut().and_then(|debugger| debugger.take_held_exception())
+        {
+            Some(exception) => Err(self.throw(exception)).into(),
+            None if self.vm.frame.header().code.is_some() => Step::Poll,
+            None => Step::Wake,
+        };
         self.continue_job(step, self.roots.len(), realm)
     }
 
@@ -271,6 +278,14 @@ impl Context {
                     };
                     continue;
                 }
+                Step::Statement(marker) if can_pause && self.pauses_at_statement(marker) => {
+                    return Stop::Parked;
+                }
+                Step::Statement(_) => {
+                    step = Step::Run;
+                    continue;
+                }
+                Step::Throw if can_pause && self.pauses_at_exception() => return Stop::Parked,
                 Step::Throw if self.enter_handler() => {
                     step = if self.meter.ticks < 0 { Step::Poll } else { Step::Run };
                     continue;
@@ -352,10 +367,7 @@ impl Context {
         }
         let bytecode = self.heap[code].compiled();
         let offset = bytecode.instructions.offset_of(frame.header().resume);
-        let handler = bytecode
-            .handlers
-            .iter()
-            .find(|handler| handler.start < offset && offset <= handler.end);
+        let handler = bytecode.handlers.iter().find(|handler| handler.covers(offset));
         self.meter.ticks -= bytecode.handlers.len().min(1 << 16) as i32 + 64;
         let Some(&handler) = handler else { return false };
         frame.set_resume(bytecode.instructions.cursor(handler.target));

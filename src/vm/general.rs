@@ -70,6 +70,7 @@ impl Context {
             FormatName::Single => {
                 return self.single(frame, code, opcode, cursor.operands::<Single>().register);
             }
+            FormatName::Marker => return Ok(Step::Statement(cursor)),
             FormatName::Raise => return Err(self.fault(cursor.operands::<Raise>().fault)),
             FormatName::Unary => return self.unary(frame, code, opcode, cursor.operands()),
             FormatName::Binary => {
@@ -275,6 +276,7 @@ impl Context {
                 return Err(self.throw(value));
             }
             Opcode::Throw => {
+                self.debugger.iter_mut().for_each(|debugger| debugger.seen_exception = None);
                 let site = self.heap[code].compiled().site_before(frame.header().resume);
                 self.vm.last_throw_site = site.map(|site| (code, site.position));
                 return Err(self.throw(value));

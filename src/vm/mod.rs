@@ -11,6 +11,7 @@ mod cache;
 mod call;
 mod class;
 mod coroutine;
+mod debugging;
 mod dispatch;
 mod driver;
 mod frame;
@@ -24,6 +25,7 @@ mod trace;
 
 pub(crate) use async_generator::ASYNC_GENERATOR_METHODS;
 pub(crate) use coroutine::GENERATOR_METHODS;
+pub(crate) use debugging::ContextRecord;
 pub(crate) use driver::Progress;
 pub(crate) use frame::{Call, HEADER_SLOTS};
 pub(crate) use stack::Machine;

@@ -94,6 +94,10 @@ impl Machine {
         }
     }
 
+    pub fn depth(&self) -> u32 {
+        self.frame.header().depth
+    }
+
     pub fn has_paused_job(&self) -> bool {
         self.paused_job.is_some()
     }

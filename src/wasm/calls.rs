@@ -5,7 +5,7 @@ use super::{bridge, outcomes, realms, transfer};
 use crate::heap::{JsString, ObjectId, Trace, Tracer, Value, trace_fields};
 use crate::modules::ModuleEntry;
 use crate::runtime::{
-    Budget, Completion, Context, Continuation, Intrinsic, Job, Limit, List, RealmId,
+    Budget, Completion, Context, Continuation, Intrinsic, Job, JobKind, Limit, List, RealmId,
 };
 use hashbrown::HashMap;
 use std::rc::{Rc, Weak};
@@ -50,7 +50,16 @@ impl Trace for Calls {
 
 impl PendingCall {
     pub fn job(&self, run: Continuation, state: [Value; 2], value: Value) -> Job {
-        Job { run, state, value, is_throw: false, realm: self.realm, budget: self.budget.clone() }
+        Job {
+            run,
+            state,
+            value,
+            is_throw: false,
+            realm: self.realm,
+            budget: self.budget.clone(),
+            kind: JobKind::Host,
+            site: None,
+        }
     }
 }
 

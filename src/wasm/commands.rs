@@ -1,7 +1,7 @@
 //! Takes each command to the code that carries it out.
 
-use super::protocol::{Action, Command};
-use super::{calls, loads, outcomes, realms, timers, transfer};
+use super::protocol::{Action, Command, DebugCommand};
+use super::{calls, debug, loads, outcomes, realms, timers, transfer};
 use crate::runtime::{Budget, Context, Status, TICKS_PER_FUEL};
 
 pub(super) fn carry_out(
@@ -27,6 +27,7 @@ pub(super) fn carry_out(
         Command::SettlePromise => transfer::promises::settle(cx, id, first),
         Command::AnswerLoad => loads::answer(cx, id, first),
         Command::ReleaseFunction => transfer::functions::release(cx, id),
+        Command::Debug => debug::carry_out(cx, DebugCommand::from_number(id as u8), first, second),
         Command::MemoryUsed => answer = cx.heap.held_bytes() as f64,
         Command::FuelUsed => answer = (cx.meter.total_ticks / f64::from(TICKS_PER_FUEL)).ceil(),
         Command::TimeUsed => answer = cx.meter.total_milliseconds,
@@ -35,11 +36,12 @@ pub(super) fn carry_out(
     answer
 }
 
-/// -1 if the slice ended first; otherwise when the next timer is due, which may be infinity.
+/// -1 if the slice ended first, -2 if the debugger paused; otherwise when the next timer is due, which may be infinity.
 fn run_jobs(cx: &mut Context, slice_end: f64) -> f64 {
     loop {
         if cx.run_jobs(slice_end) != Status::Idle {
-            return -1.0;
+            let is_paused = cx.debugger.as_ref().is_some_and(|debugger| debugger.is_paused());
+            return if is_paused { -2.0 } else { -1.0 };
         }
         if !outcomes::enqueue_reports(cx) {
             break;

@@ -3,7 +3,7 @@
 use super::{bridge, loads, outcomes};
 use crate::heap::ObjectId;
 use crate::host::Host;
-use crate::modules::{LoadTicket, ModuleType};
+use crate::modules::{LoadTicket, Module, ModuleType};
 use crate::runtime::{Context, Throw};
 
 pub(super) struct PackageHost {
@@ -35,6 +35,10 @@ impl Host for PackageHost {
 
     fn job_failed(&self, cx: &mut Context, failure: Throw) {
         outcomes::job_failed(cx, failure);
+    }
+
+    fn module_event(&self, cx: &mut Context, module: Module, step: &str) {
+        super::debug::report_module_event(cx, module, step);
     }
 
     fn resolve_module_specifier(

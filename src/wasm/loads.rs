@@ -66,7 +66,7 @@ pub(super) fn inspect(cx: &mut Context, realm_number: u32) {
     bridge::send(cx, Event::Modules, realm_number, message.bytes());
 }
 
-fn write_record(cx: &mut Context, message: &mut Writer, module: Module) {
+pub(super) fn write_record(cx: &mut Context, message: &mut Writer, module: Module) {
     let requested = cx.requested_urls(module);
     let error = cx[module].evaluation_error.map(|error| console::summarize_error(cx, error));
     let record = &cx[module];

@@ -7,6 +7,7 @@ mod bridge;
 mod calls;
 mod commands;
 mod console;
+mod debug;
 mod host;
 mod loads;
 mod outcomes;

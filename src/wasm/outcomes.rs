@@ -98,6 +98,11 @@ fn report_settled(
     match result.as_object() {
         _ if !cx.agent_state::<Calls>().pending.contains_key(&id) => Ok(Value::UNDEFINED),
         _ if state == PromiseState::Rejected => report_error(cx, id, result),
+        // A debugger's runs are shown and not copied, for a copy may run guest code. Their numbers are even.
+        _ if cx.debugger.is_some() && id % 2 == 0 => {
+            super::debug::report_values(cx, super::protocol::DebugEvent::Result, &[result]);
+            report(cx, id, Ok(Value::UNDEFINED))
+        }
         Some(namespace) if is_import => {
             let mut encoder = Encoder::new(cx);
             let copied = encoder.exports(cx, namespace);

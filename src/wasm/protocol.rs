@@ -20,7 +20,11 @@ numbered! {
         CreateRealm DisposeRealm InspectModules
         OpenCall StartCall RunCall AbortCall
         RunJobs FinishPausedJob FireTimer SettlePromise AnswerLoad ReleaseFunction
-        MemoryUsed FuelUsed TimeUsed
+        MemoryUsed FuelUsed TimeUsed Debug
+    }
+    enum DebugCommand {
+        Configure SetBreakpoints Resume RunToMoment
+        ExposeEngine Pause Stack Environments Properties Queues Evaluate Analyze
     }
     enum Action { Script Module Import Call SetGlobals }
     enum Tag {
@@ -46,4 +50,13 @@ pub(super) enum Event {
     PromiseDropped,
     FunctionsCollected,
     Modules,
+    Debug,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum DebugEvent {
+    Answer,
+    Logged,
+    Result,
+    Module,
 }

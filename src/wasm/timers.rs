@@ -4,7 +4,7 @@
 
 use super::bridge;
 use crate::heap::{Trace, Tracer, Value};
-use crate::runtime::{Completion, Context, Job, List, Member};
+use crate::runtime::{Completion, Context, Job, JobKind, List, Member};
 use crate::vm::Call;
 use hashbrown::HashMap;
 use std::cmp::Reverse;
@@ -89,8 +89,9 @@ fn set_timer(cx: &mut Context, call: Call, repeats: bool) -> Completion<Value> {
         return Err(cx.range_error("Too many timers: 100,000 may be set at once"));
     }
     let arguments = (call.arguments().len() > 2).then(|| cx.list_from(call.arguments_from(2)));
-    let job =
-        cx.new_job(run_callback, [callback.into(), cx.global_object().into()], arguments.into());
+    let job = cx
+        .new_job(run_callback, [callback.into(), cx.global_object().into()], arguments.into())
+        .of_kind(JobKind::Timer);
     let timers = cx.agent_state::<Timers>();
     timers.last_id = timers.last_id % i32::MAX.cast_unsigned() + 1;
     let id = timers.last_id;
@@ -109,7 +110,10 @@ fn clear_timer(cx: &mut Context, call: Call) -> Completion<Value> {
 
 fn queue_microtask(cx: &mut Context, call: Call) -> Completion<Value> {
     let callback = cx.require_callable(call.arg(0))?;
-    cx.enqueue_job(cx.new_job(run_callback, [callback.into(), Value::UNDEFINED], Value::UNDEFINED));
+    cx.enqueue_job(
+        cx.new_job(run_callback, [callback.into(), Value::UNDEFINED], Value::UNDEFINED)
+            .of_kind(JobKind::Microtask),
+    );
     Ok(Value::UNDEFINED)
 }
 
@@ -134,6 +138,24 @@ pub(super) fn fire_next(cx: &mut Context) {
         timers.schedule(id, timer);
     }
     cx.enqueue_job(job);
+}
+
+/// The first timers, each with the time at which it is due.
+pub(super) fn view(cx: &mut Context, json: &mut crate::inspect::Json) {
+    const MAX_VIEWED: usize = 200;
+    let timers = std::mem::take(cx.agent_state::<Timers>());
+    let mut queue = timers.queue.clone();
+    let due = std::iter::from_fn(|| queue.pop())
+        .filter_map(|Reverse((due, _, id))| Some((due, id, timers.active.get(&id)?)));
+    json.open_array();
+    for (due, id, timer) in due.take(MAX_VIEWED) {
+        json.open_object().key("id").number(id.into()).key("dueInMs").number(f64::from_bits(due));
+        cx.view_job_site(json.key("repeats").boolean(timer.repeats), &timer.job);
+        cx.view_value(json.key("callback"), timer.job.state[0]);
+        json.close_object();
+    }
+    json.close_array();
+    *cx.agent_state() = timers;
 }
 
 pub(super) fn drop_ended(cx: &mut Context) {

@@ -11,6 +11,7 @@ import { Worker } from "./worker.ts";
 
 const USAGE = `npm run test262 -- [options] [folder or file …]
   --stress      collect at every safepoint, with debug assertions on
+  --step        pause at every statement, and take the debugger's views there
   --sample N    run every Nth test
   --verbose     say why each test failed, known failures too
   --quick       use a wasm build that compiles faster
@@ -27,6 +28,7 @@ const { values: options, positionals } = parseArgs({
   options: {
     help: { type: "boolean" },
     stress: { type: "boolean", default: false },
+    step: { type: "boolean", default: false },
     sample: { type: "string", default: "1" },
     verbose: { type: "boolean", default: false },
     quick: { type: "boolean", default: false },
@@ -51,7 +53,10 @@ async function runMode(worker: Worker, test: Test, mode: number): Promise<string
   for (const [attempt, period] of periods.entries()) {
     const isLast = attempt === periods.length - 1;
     const limit = isLast ? TIME_LIMIT : STRESS_TIME_LIMIT * 2 ** attempt;
-    const output = await worker.run(requestsFor(test, period, limit)[mode] ?? "", limit + TIME_LIMIT);
+    const output = await worker.run(
+      requestsFor(options.step ? { ...test, flags: [...test.flags, "stepped"] } : test, period, limit)[mode] ?? "",
+      limit + TIME_LIMIT,
+    );
     if (isLast || !/!\w+ (TimeOut|LimitError: Some\(Cpu\))/.test(output)) return output;
   }
   return "";

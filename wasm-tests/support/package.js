@@ -13,3 +13,26 @@ export async function sandboxFor(test, options = {}) {
   test.after(() => sandbox.dispose());
   return sandbox;
 }
+
+/** A debugger that lasts as long as `test`, with lists of what it has reported, and a way to wait for it to stop. */
+export async function debuggerFor(test, options = {}) {
+  const { createDebugger } = await import(pathToFileURL(join(packageFolder, "debug.js")).href);
+  const reports = { lines: [], errors: [], results: [], events: [] };
+  let notify = () => {};
+  const session = await createDebugger({
+    limits: { cpuMs: Infinity },
+    onConsole: ({ text }) => reports.lines.push(text),
+    onError: (error) => reports.errors.push(error),
+    onResult: (_, value) => reports.results.push(value?.preview),
+    onModuleEvent: (event) => reports.events.push(event),
+    onRewind: () => Object.values(reports).forEach((list) => list.splice(0)),
+    onStateChange: () => notify(),
+    ...options,
+  });
+  test.after(() => session.dispose());
+  const settled = async () => {
+    while (session.state === "running") await new Promise((resolve) => (notify = resolve));
+    return session.state;
+  };
+  return Object.assign(session, reports, { settled });
+}

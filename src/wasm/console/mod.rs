@@ -113,6 +113,7 @@ fn print_values(
     values: &[Value],
 ) -> Completion<Value> {
     let text = format::format(cx, values)?;
+    super::debug::report_values(cx, super::protocol::DebugEvent::Logged, values);
     print(cx, level, &[prefix, &text].concat())
 }
 

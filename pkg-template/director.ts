@@ -1,0 +1,26 @@
+// What a debugger puts between a sandbox and its host, so that it can hold a run still and repeat it.
+
+import type { Clock } from "./clock.ts";
+import type { LoadedModule } from "./loader/fetcher.ts";
+import type { DebugEvent } from "./protocol.ts";
+import type { Decoder } from "./transfer/decode.ts";
+
+/** "call", "timer", or the name of an answer that the guest waits for. */
+export type TaskName = string;
+
+export interface Director {
+  readonly seed: number;
+  /** For the event loop, whose readings need not repeat. */
+  readonly loopClock: Clock;
+  readonly guestClock: Clock;
+  /** While true, nothing runs. */
+  readonly isPaused: boolean;
+  /** The engine has stopped at a pause. */
+  paused(): void;
+  /** During a replay, the task that must come next, or one of the director's own. */
+  recordedTask(): TaskName | (() => void) | undefined;
+  tookTask(name: TaskName): void;
+  load(url: string, isJson: boolean, fetchText: () => Promise<LoadedModule>): Promise<LoadedModule>;
+  noteLoad(type: "requested" | "loaded" | "load-failed", url: string): void;
+  handle(event: DebugEvent, message: Decoder): void;
+}

@@ -1,0 +1,167 @@
+//! The commands and events of `cloche/debug`. Each answer is JSON, in the forms of `debug.d.ts`.
+
+use super::protocol::{DebugCommand, DebugEvent, Event};
+use super::transfer::{Reader, Writer};
+use super::{bridge, loads, outcomes, realms, timers};
+use crate::heap::{Attributes, Text, Value};
+use crate::inspect::{Exceptions, Goal, Json};
+use crate::modules::Module;
+use crate::runtime::{Budget, Completion, Context, Continuation, ErrorData, Limit, Member};
+
+/// The time that a view or an evaluation may take.
+const MILLISECONDS: f64 = 2000.0;
+/// In the order of `GOALS` in the package.
+const GOALS: [Goal; 6] =
+    [Goal::None, Goal::Over, Goal::Into, Goal::Out, Goal::Job, Goal::ModuleEvent];
+
+static ENGINE: &[Member] = &[
+    Member::method("createRealm", 0, |cx, _| {
+        let number = realms::all(cx).len() as u32;
+        realms::create(cx, number);
+        Ok(realms::find(cx, number).map(|realm| cx.heap[realm].global_object).into())
+    }),
+    Member::method("collectGarbage", 0, |cx, _| {
+        cx.charge_bytes(cx.heap.held_bytes())?;
+        cx.collect_garbage(false);
+        Ok(Value::UNDEFINED)
+    }),
+];
+
+fn send(cx: &mut Context, event: DebugEvent, json: &Json) {
+    let mut message = Writer::default();
+    message.text(json.as_str());
+    bridge::send(cx, Event::Debug, event as u32, message.bytes());
+}
+
+/// `number` is a frame (negative for none), an object's name, a goal or some flags. The message, if
+/// there is one, has a text and then perhaps another.
+pub(super) fn carry_out(cx: &mut Context, command: DebugCommand, number: f64, length: f64) {
+    let message = if length > 0.0 { bridge::take_message(length as usize) } else { Vec::new() };
+    let mut reader = Reader::new(&message);
+    let text = if message.is_empty() { Text::EMPTY } else { reader.text() };
+    let debugger = cx.debugger.get_or_insert_default();
+    match command {
+        DebugCommand::Configure => {
+            debugger.ignores_breakpoints = number as u32 & 1 != 0;
+            debugger.exceptions = [Exceptions::Ignored, Exceptions::Uncaught, Exceptions::All]
+                [(number as usize >> 1) % 3];
+        }
+        DebugCommand::SetBreakpoints => {
+            let (url, lines) =
+                (text.units().to_rust_string(), reader.text().units().to_rust_string());
+            debugger.breakpoints.retain(|(file, _)| *file != url);
+            debugger
+                .breakpoints
+                .push((url, lines.split(',').filter_map(|line| line.parse().ok()).collect()));
+        }
+        DebugCommand::Resume => cx.set_debugging_goal(GOALS[number as usize % GOALS.len()]),
+        DebugCommand::RunToMoment => cx.set_debugging_goal(Goal::Moment(number)),
+        _ => answer(cx, command, number, text),
+    }
+}
+
+/// Views have a budget of their own, so that looking costs the guest nothing.
+fn answer(cx: &mut Context, command: DebugCommand, number: f64, text: Text) {
+    let Some(realm) = realms::find(cx, 0) else { return };
+    let budget = Budget::new(0, MILLISECONDS, f64::INFINITY);
+    let (outer, was_running) = (cx.switch_budget(budget.clone()), cx.set_clock_running(true));
+    let mut json = Json::default();
+    cx.in_realm(realm, |cx| {
+        let _ = view(cx, &mut json, command, number, text);
+        if budget.ended() == Some(Limit::Memory) {
+            return outcomes::terminated(cx, &budget);
+        }
+        if cx.take_termination().is_some() {
+            json = Json::default();
+            json.open_object().key("limit").text("cpu").close_object();
+        }
+    });
+    cx.set_clock_running(was_running);
+    cx.switch_budget(outer);
+    send(cx, DebugEvent::Answer, &json);
+}
+
+fn view(
+    cx: &mut Context,
+    json: &mut Json,
+    command: DebugCommand,
+    number: f64,
+    text: Text,
+) -> Completion<()> {
+    let (frame, source) = ((number >= 0.0).then_some(number as usize), cx.string_from_text(text));
+    match command {
+        DebugCommand::Pause => cx.view_pause(json),
+        DebugCommand::Stack => cx.view_stack(json),
+        DebugCommand::Environments => cx.view_environments(json, frame),
+        DebugCommand::Properties => cx.view_properties(json, number as u32),
+        DebugCommand::Queues => {
+            cx.view_jobs(json.open_object().key("jobs"));
+            timers::view(cx, json.key("timers"));
+            json.close_object();
+        }
+        DebugCommand::Evaluate => {
+            let call: Continuation =
+                |cx, [function, _], _| cx.tail_call(function, Value::UNDEFINED, &[]);
+            let outcome = cx.prepare_evaluation(source, frame).and_then(|function| {
+                cx.run_job_now(cx.new_job(call, [function.into(); 2], Value::UNDEFINED))
+            });
+            let outcome = cx.attempt(outcome)?;
+            let (Ok(value) | Err(value)) = outcome;
+            cx.view_named_value(
+                json.open_object().key(if outcome.is_ok() { "value" } else { "thrown" }),
+                value,
+                true,
+            );
+            json.close_object();
+        }
+        DebugCommand::Analyze => {
+            let outcome = cx.analyze(json, source, number as u32 & 1 != 0, number as u32 >> 1);
+            if let Err(error) = cx.attempt(outcome)? {
+                let message = error
+                    .as_object()
+                    .and_then(|error| cx.peek_string(error, crate::heap::names::MESSAGE));
+                let [message, frames] =
+                    [message, cx.slots::<ErrorData>(error).map(|data| data.frames)].map(|text| {
+                        text.map_or(String::new(), |text| {
+                            cx.heap.prefix(text, 500).units().to_rust_string()
+                        })
+                    });
+                *json = Json::default();
+                json.open_object()
+                    .key("message")
+                    .text(&message)
+                    .key("frames")
+                    .text(&frames)
+                    .close_object();
+            }
+        }
+        _ => {
+            let (engine, key) = (cx.new_plain_object(), cx.key("engine"));
+            cx.add_members(engine, ENGINE);
+            cx.define_own_property(
+                cx.global_object(),
+                key,
+                &crate::runtime::Descriptor::data(engine.into(), Attributes::HIDDEN),
+            )?;
+            json.null();
+        }
+    }
+    Ok(())
+}
+
+/// The arguments of the console call that is about to be reported, or a run's result.
+pub(super) fn report_values(cx: &mut Context, event: DebugEvent, values: &[Value]) {
+    if cx.debugger.is_some() {
+        let mut json = Json::default();
+        json.open_array();
+        values.iter().take(100).for_each(|&value| cx.view_named_value(&mut json, value, true));
+        send(cx, event, json.close_array());
+    }
+}
+
+pub(super) fn report_module_event(cx: &mut Context, module: Module, step: &str) {
+    let mut message = Writer::default();
+    message.text(step);
+    loads::write_record(cx, &mut message, module);
+    bridge::send(cx, Event::Debug, DebugEvent::Module as u32, message.bytes());
+}

@@ -1,0 +1,273 @@
+// The debugging API, `cloche/debug`.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { cloche, debuggerFor } from "./support/package.js";
+
+const BASE = "https://guest.example/";
+const script = (...lines) => ({ type: "script", url: "main.js", source: lines.join("\n") });
+const lineOf = (session) => session.pause?.location?.line;
+const bindingsOf = ({ bindings }) => Object.fromEntries(bindings.map(({ name, value }) => [name, value?.preview]));
+
+async function stepLines(session, steps) {
+  const lines = [];
+  for (const step of steps) {
+    session.resume(step);
+    await session.settled();
+    lines.push(lineOf(session));
+  }
+  return lines;
+}
+
+async function pausedAt(t, entry, options) {
+  const session = await debuggerFor(t, options);
+  session.run(entry);
+  await session.settled();
+  assert.equal(session.state, "paused");
+  return session;
+}
+
+test("breakpoints and the three steps", async (t) => {
+  const session = await debuggerFor(t);
+  session.setBreakpoints("main.js", [5]);
+  session.run(
+    script(
+      "function twice(x) {",
+      "  const y = x * 2;",
+      "  return y;",
+      "}",
+      "let a = twice(1);",
+      "let b = twice(a);",
+      "a + b;",
+    ),
+  );
+  await session.settled();
+  assert.deepEqual([session.pause.reason, lineOf(session)], ["breakpoint", 5]);
+  assert.deepEqual(await stepLines(session, ["over", "into", "into", "out", "over"]), [6, 2, 3, 7, undefined]);
+  assert.deepEqual([session.state, session.results], ["idle", ["6"]]);
+});
+
+test("a step follows its function across await, past other jobs", async (t) => {
+  const session = await pausedAt(
+    t,
+    script(
+      "async function main() {",
+      "  debugger;",
+      "  await new Promise((resolve) => setTimeout(resolve, 1));",
+      "  console.log('after');",
+      "}",
+      "main();",
+      "console.log('sync');",
+    ),
+  );
+  assert.deepEqual(await stepLines(session, ["over", "over"]), [3, 4]);
+  assert.deepEqual(session.lines, ["sync"]);
+});
+
+test("an endless loop can be paused", async (t) => {
+  const session = await debuggerFor(t, { globals: { started: () => session.requestPause() } });
+  session.run(script("started(); for (;;) {}"));
+  await session.settled();
+  assert.deepEqual(await stepLines(session, ["into", "into"]), [1, 1]);
+});
+
+test("exceptions pause where they are thrown, and then go on", async (t) => {
+  for (const [mode, expected] of [
+    ["all", [1, 2]],
+    ["uncaught", [2]],
+    ["none", []],
+  ]) {
+    const session = await debuggerFor(t);
+    session.pauseOnExceptions = mode;
+    session.run(
+      script("try { null.x } catch {}", "try { throw new Error('late') } finally { console.log('cleanup') }"),
+    );
+    const lines = [];
+    while ((await session.settled()) === "paused") {
+      assert.match(session.pause.exception.preview, /Error: /);
+      lines.push(lineOf(session));
+      session.resume();
+    }
+    assert.deepEqual(
+      [lines, session.lines, session.errors.map(({ message }) => message)],
+      [expected, ["cleanup"], ["late"]],
+    );
+    assert.ok(session.errors[0] instanceof cloche.GuestError);
+  }
+});
+
+test("the stack and the environments are the specification's", async (t) => {
+  const session = await pausedAt(
+    t,
+    script(
+      "var v = 1; const c = 2;",
+      "class A { #p = 1; m(x) { [0].forEach(() => { { let early = 3; debugger; let late; } }) } }",
+      "new A().m(5)",
+    ),
+  );
+  assert.deepEqual(
+    session.stack().map(({ kind, name }) => `${kind} ${name}`),
+    ["function ", "built-in forEach", "function m", "script "],
+  );
+  const records = session.environments(0);
+  assert.deepEqual(
+    records.map(({ kind }) => kind),
+    ["declarative", "function", "function", "declarative", "private", "global"],
+  );
+  assert.deepEqual(records.map(bindingsOf), [
+    { early: "3", late: undefined },
+    {},
+    { x: "5" },
+    { A: "ƒ A" },
+    { "#p": undefined },
+    { c: "2", A: "ƒ A", v: "1" },
+  ]);
+  assert.deepEqual([records[1].this, records[2].this.preview], [undefined, "A"]);
+  assert.deepEqual(
+    session.properties(records[2].this.id).map(({ name }) => name),
+    ["#p", "[[Prototype]]"],
+  );
+  assert.equal(session.evaluate("early += x + this.#p", 0).value.preview, "9");
+  assert.equal(bindingsOf(session.environments(0)[0]).early, "9");
+  assert.match(session.evaluate("late", 0).thrown.preview, /ReferenceError/);
+});
+
+test("looking runs no guest code", async (t) => {
+  const session = await pausedAt(
+    t,
+    script(
+      "var ran = 0, trap = () => { ran++ };",
+      "var o = { get x() { ran++ }, p: new Proxy({}, { ownKeys: trap, get: trap, getPrototypeOf: trap }) }; debugger",
+    ),
+  );
+  const properties = session.properties(session.evaluate("o").value.id);
+  assert.deepEqual(
+    properties.map(({ name, getter }) => [name, getter?.preview]),
+    [
+      ["x", "ƒ get x"],
+      ["p", undefined],
+      ["[[Prototype]]", undefined],
+    ],
+  );
+  assert.deepEqual(
+    session.properties(properties[1].value.id).map(({ name }) => name),
+    ["[[ProxyTarget]]"],
+  );
+  assert.equal(session.evaluate("ran").value.preview, "0");
+});
+
+test("jobs and timers say what enqueued them", async (t) => {
+  const session = await pausedAt(
+    t,
+    script(
+      "Promise.resolve().then(function first() {});",
+      "(async function second() { await 0 })();",
+      "setTimeout(function third() {}, 1e6);",
+      "debugger",
+    ),
+  );
+  const { jobs, timers } = session.queues();
+  assert.deepEqual(
+    jobs.map(({ kind, target, enqueuedAt }) => [kind, target.preview, enqueuedAt.line]),
+    [
+      ["promise reaction", "ƒ first", 1],
+      ["await", "ƒ second", 2],
+    ],
+  );
+  assert.deepEqual(
+    timers.map(({ callback, enqueuedAt }) => [callback.preview, enqueuedAt.line]),
+    [["ƒ third", 3]],
+  );
+  await stepLines(session, ["job", "job"]);
+  assert.deepEqual([session.pause.reason, session.queues().jobs[0].target.preview], ["job", "ƒ second"]);
+});
+
+test("modules report each step, and imports say what they are bound to", async (t) => {
+  const sources = {
+    "./a.js": "import { n as m } from './b.js'; import * as all from './b.js'; debugger",
+    "./b.js": "export let n = 7",
+  };
+  const session = await pausedAt(t, { type: "module", specifier: "./a.js" }, { modules: { baseUrl: BASE, sources } });
+  const stepsOf = (name) => session.events.filter(({ url }) => url === BASE + name).map(({ type }) => type);
+  assert.deepEqual(stepsOf("b.js"), [
+    "requested",
+    "loaded",
+    "new",
+    "unlinked",
+    "linking",
+    "linked",
+    "evaluating",
+    "executing",
+    "evaluated",
+  ]);
+  assert.deepEqual(
+    session.environments(0)[0].bindings.map((binding) => binding.import),
+    [
+      { url: `${BASE}b.js`, name: "n" },
+      { url: `${BASE}b.js`, name: "*" },
+    ],
+  );
+  assert.deepEqual(
+    session.modules().map(({ status }) => status),
+    ["evaluating", "evaluated"],
+  );
+});
+
+test("a step back repeats the clock, random numbers, loads and evaluations", async (t) => {
+  let loads = 0;
+  const source = [
+    "let n = 0; console.log(Math.random(), Date.now());",
+    "await new Promise((resolve) => setTimeout(resolve, 3));",
+    "debugger;",
+    "console.log(Math.random(), Date.now(), n);",
+    "console.log('end');",
+  ];
+  const load = () => `${source.join("\n")} // ${loads++}`;
+  const session = await pausedAt(t, { type: "module", specifier: "./a.js" }, { modules: { baseUrl: BASE, load } });
+  session.evaluate("n = 41", 0);
+  await stepLines(session, ["over", "over"]);
+  const lines = [...session.lines];
+  await stepLines(session, [undefined]);
+  await session.stepBack();
+  assert.deepEqual([lineOf(session), session.lines, loads], [5, lines, 1]);
+  assert.match(lines[1], / 41$/);
+  await session.stepBack();
+  await session.stepBack();
+  assert.deepEqual(
+    [session.pause.reason, session.lines, session.evaluate("n", 0).value.preview],
+    ["debugger", lines.slice(0, 1), "0"],
+  );
+  await session.stepBack();
+  assert.equal(lineOf(session), 2);
+});
+
+test("analysis gives the tree, the names, the entries and the bytecode", async (t) => {
+  const session = await debuggerFor(t);
+  const { tree, scopes, entries, bytecode } = session.analyze(
+    "import a from 'x'; export var v = 1 + a; function f(p) { let l; { var w } }",
+    "module",
+  );
+  assert.deepEqual([tree.children[1].type, tree.children[1].children[1].detail], ["VariableStatement", "+"]);
+  assert.deepEqual(
+    scopes.slice(0, 2).map((scope) => [scope.boundNames, scope.varDeclaredNames, scope.lexicallyDeclaredNames]),
+    [
+      [["a"], ["v"], ["f"]],
+      [["p"], ["w"], ["l"]],
+    ],
+  );
+  assert.deepEqual(entries.importEntries, [{ moduleRequest: "x", importName: "default", localName: "a" }]);
+  assert.deepEqual(
+    bytecode.map(({ name }) => name),
+    ["", "f"],
+  );
+  assert.match(bytecode[0].instructions.join("\n"), /GetImport[^]*Add out=r0/);
+  assert.deepEqual(session.analyze("1;\r\nlet let", "script").error.start, 8);
+});
+
+test("an evaluation has limits, and the pause outlives it", async (t) => {
+  const session = await pausedAt(t, script("debugger; 'done'"), { exposeEngine: true });
+  assert.deepEqual(session.evaluate("for (;;) {}"), { limit: "cpu" });
+  assert.equal(session.evaluate("engine.createRealm().Array === Array").value.preview, "false");
+  await stepLines(session, [undefined]);
+  assert.deepEqual(session.results, ['"done"']);
+});
