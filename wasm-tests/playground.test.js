@@ -1,40 +1,8 @@
-// The playground, built as static files and served below the root, driven as a user would drive it.
+// The playground's editor and console, driven as a user would drive them.
 
 import assert from "node:assert/strict";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { after, describe, test } from "node:test";
-import { build } from "vite";
-import { openPage } from "./support/browser.js";
-import { root } from "./support/package.js";
-
-const site = mkdtempSync(join(tmpdir(), "cloche-site-"));
-after(() => rmSync(site, { recursive: true, force: true }));
-await build({ root: join(root, "www"), logLevel: "error", build: { outDir: site, emptyOutDir: true } });
-
-async function openPlayground(t) {
-  const { page } = await openPage(t, { path: "/any/path/", folders: { "/any/path/": site } });
-  const button = (name) => page.getByRole("button", { name, exact: true });
-  const editor = page.getByRole("textbox", { name: "Source code" });
-  const log = page.getByRole("log");
-  const status = page.getByRole("status");
-  const lines = () => log.locator("> *").allTextContents();
-  async function type(text) {
-    await editor.press("ControlOrMeta+a");
-    await page.keyboard.insertText(text);
-  }
-  async function result() {
-    await status.filter({ hasNotText: /Ready|Running/ }).waitFor();
-    return { status: await status.textContent(), lines: await lines() };
-  }
-  async function run(text) {
-    if (text) await type(text);
-    await button("Run").click();
-    return result();
-  }
-  return { page, button, editor, log, lines, type, result, run };
-}
+import { describe, test } from "node:test";
+import { eventually, openPlayground } from "./support/playground.js";
 
 describe("the playground", { timeout: 240_000 }, () => {
   test("the examples give what they describe", async (t) => {
@@ -123,18 +91,55 @@ describe("the playground", { timeout: 240_000 }, () => {
     assert.equal(await log.locator("b").count(), 0);
   });
 
-  test("a flood leaves only the newest lines, and long ones are cut", async (t) => {
-    const { page, run } = await openPlayground(t);
-    const { lines } = await run(`for (let i = 1; i <= 50000; i++) console.log("line " + i);`);
-    assert.deepEqual([lines.length, lines.at(-1)], [1000, "line 50000"]);
-    assert.ok(await page.getByText("49,000 earlier lines are not shown.").isVisible());
+  test("a million lines leave only the newest, and long ones are cut", async (t) => {
+    const { page, run, showPanel } = await openPlayground(t);
+    await showPanel("Limits");
+    await page.getByLabel("Time limit").selectOption("no limit");
+    const { lines } = await run(`for (let i = 1; i <= 1e6; i++) console.log("line " + i);`);
+    assert.deepEqual([lines.length, lines.at(-1)], [1000, "line 1000000"]);
+    assert.ok(await page.getByText("999,000 earlier lines are not shown.").isVisible());
     const long = await run(`for (let i = 0; i < 100; i++) console.log("x".repeat(50000));`);
     assert.ok(long.lines.length > 0 && long.lines.join("").length <= 100_000);
   });
 
-  test("nothing overflows a phone's screen", async (t) => {
-    const { page } = await openPlayground(t);
-    await page.setViewportSize({ width: 390, height: 844 });
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+  test("a top-level await that cannot settle is called out", async (t) => {
+    const { run } = await openPlayground(t);
+    const { status, lines } = await run("await new Promise(() => {});");
+    assert.equal(status, "Stuck");
+    assert.match(lines.join("|"), /^A top-level await is waiting[^|]*$/);
+  });
+
+  test("an error is underlined as it is typed, by the rules of the mode", async (t) => {
+    const { page, type } = await openPlayground(t);
+    const underlined = () => page.locator(".cm-lintRange-error").allTextContents();
+    await type("let fine;\nwith (Math) {}");
+    await eventually(underlined, ["with"]);
+    await page.getByLabel("Mode").selectOption("Script");
+    await eventually(underlined, []);
+    await type("let twice; let twice;");
+    await eventually(underlined, ["twice"]);
+  });
+
+  test("logged objects expand without running a getter", async (t) => {
+    const { log, run } = await openPlayground(t);
+    const { lines } = await run(`console.log({ inner: { depth: 2 }, get lazy() { console.log("ran"); } });`);
+    await log.getByRole("button", { name: /^Expand/ }).click();
+    await log.getByRole("button", { name: "Expand inner" }).click();
+    assert.ok(await log.getByText("depth: 2", { exact: true }).isVisible());
+    assert.ok(await log.getByText("get lazy", { exact: true }).isVisible());
+    assert.equal(await log.locator("> *").count(), lines.length);
+  });
+
+  test("the prompt works before a run and after one, and recalls its history", async (t) => {
+    const { page, button, lines, run, evaluate } = await openPlayground(t);
+    assert.equal(await evaluate("6 * 7"), "42");
+    await run("globalThis.left = 'behind';");
+    assert.equal(await evaluate("left"), '"behind"');
+    assert.match(await evaluate("missing"), /^Uncaught ReferenceError/);
+    await page.keyboard.press("ArrowUp");
+    await page.keyboard.press("ArrowUp");
+    assert.equal(await page.getByLabel("Evaluate").inputValue(), "left");
+    await button("Clear console").click();
+    assert.deepEqual(await lines(), []);
   });
 });
