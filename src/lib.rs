@@ -1,6 +1,7 @@
 //! Cloche: a JavaScript engine for code that a page does not trust.
 
-#![allow(dead_code, unused_imports)]
+// The package's host is wasm only, so only the wasm build can tell what is unused.
+#![cfg_attr(not(target_arch = "wasm32"), allow(dead_code, unused_imports))]
 
 mod builtins;
 mod bytecode;

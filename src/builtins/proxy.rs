@@ -2,7 +2,7 @@
 
 use crate::heap::{
     Attributes, BoxedSlots, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey,
-    Trace, Value, names, trace_fields,
+    Value, names, trace_fields,
 };
 use crate::runtime::{
     Blueprint, Completion, Context, Descriptor, ErrorKind, InternalMethods, List, Member,

@@ -1,6 +1,6 @@
 //! The general operations that self-hosted code calls by name, and the way from Rust into that code.
 
-use crate::heap::{InternalSlots, ObjectId, PropertyKey, Trace, Value, trace_fields};
+use crate::heap::{InternalSlots, ObjectId, PropertyKey, Value, trace_fields};
 use crate::runtime::{Completion, Context, NativeFunction};
 use crate::vm::Call;
 

@@ -1,8 +1,6 @@
 //! `Symbol`, its prototype, and the registry behind `Symbol.for`.
 
-use crate::heap::{
-    Attributes, JsString, ObjectId, Symbol, SymbolKind, Trace, Value, names, trace_fields,
-};
+use crate::heap::{Attributes, JsString, ObjectId, Symbol, SymbolKind, Value, names, trace_fields};
 use crate::runtime::{Blueprint, Completion, Context, Intrinsic, Member, NativeFunction};
 use crate::vm::Call;
 

@@ -61,6 +61,7 @@ impl Parts {
 /// What a [`Value`] and its [`Parts`] can both be asked.
 macro_rules! inspection {
     ($($type:ty),*) => {$(
+        #[allow(dead_code, reason = "each of the two types is asked only some of these")]
         impl $type {
             #[inline(always)]
             pub const fn is_int(self) -> bool {

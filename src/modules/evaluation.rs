@@ -225,7 +225,9 @@ impl Context {
         }
         self.finish_module(module, None);
         let mut available = self.gather_available_ancestors(module);
-        available.sort_unstable_by_key(|&ancestor| self[ancestor].async_evaluation_order.rank());
+        crate::runtime::sort_by_number(&mut available, &|&ancestor| {
+            self[ancestor].async_evaluation_order.rank().unwrap_or(0)
+        });
         let list = self.list_from(&available.into_iter().map(Value::from).collect::<Vec<_>>());
         self.execute_ancestors(list, 0)
     }

@@ -148,7 +148,7 @@ impl Context {
             .filter_map(|property| Some((self.heap.array_index(property.key)?, property.key)))
             .filter(|&(index, _)| index >= length)
             .collect();
-        doomed.sort_unstable_by_key(|&(index, _)| index);
+        super::sort_by_number(&mut doomed, &|&(index, _)| index);
         for (index, key) in doomed.into_iter().rev() {
             if !self.ordinary_delete(array, key) {
                 return Ok(index + 1);

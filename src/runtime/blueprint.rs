@@ -1,6 +1,6 @@
 //! Static descriptions of intrinsic objects, from which a realm builds each one on first use.
 
-use super::{Body, Completion, Context, Intrinsic, NativeFn, NativeFunction};
+use super::{Body, Context, Intrinsic, NativeFn, NativeFunction};
 use crate::heap::{Attributes, ObjectId, PropertyKey, Value, names};
 
 /// What kind of object an intrinsic is.
@@ -73,9 +73,7 @@ impl Member {
         Member::Method(NativeFunction::self_hosted(name, length, source), Attributes::HIDDEN)
     }
 
-    pub const fn iterator_next(
-        step: fn(&mut Context, Value) -> Completion<Option<Value>>,
-    ) -> Member {
+    pub const fn iterator_next(step: super::native::IteratorStep) -> Member {
         let function = NativeFunction { name: "next", length: 0, body: Body::IteratorNext(step) };
         Member::Method(function, Attributes::HIDDEN)
     }

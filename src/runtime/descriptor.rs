@@ -60,6 +60,8 @@ impl Descriptor {
     }
 }
 
+// The specification's names begin with "To".
+#[allow(clippy::wrong_self_convention)]
 impl Context {
     pub fn to_descriptor(&mut self, property: OwnProperty) -> Descriptor {
         let descriptor = Descriptor::data(property.value, property.attributes);

@@ -87,10 +87,7 @@ impl Context {
 
     /// What a built-in `next` of this realm does, less the result object.
     #[inline]
-    pub fn direct_step(
-        &self,
-        next: Value,
-    ) -> Option<fn(&mut Context, Value) -> Completion<Option<Value>>> {
+    pub fn direct_step(&self, next: Value) -> Option<super::native::IteratorStep> {
         match self.heap[next.as_object()?].data {
             ObjectData::Native { function, realm } if realm == self.realm() => {
                 match function.body {

@@ -14,6 +14,8 @@ pub(crate) type NativeFn = fn(&mut Context, Call) -> Completion<Value>;
 /// It gets the two values that it left itself and the outcome, and may itself return a request.
 pub(crate) type Continuation = fn(&mut Context, [Value; 2], Completion<Value>) -> Completion<Value>;
 
+pub(super) type IteratorStep = fn(&mut Context, Value) -> Completion<Option<Value>>;
+
 #[derive(Clone, Copy)]
 pub(crate) enum Body {
     Native(NativeFn),
@@ -21,7 +23,7 @@ pub(crate) enum Body {
     Constructor(NativeFn),
     /// The `next` of a built-in iterator, given `this`; `None` is done. Loops call it directly, with
     /// no result object. It returns no requests.
-    IteratorNext(fn(&mut Context, Value) -> Completion<Option<Value>>),
+    IteratorNext(IteratorStep),
     /// The function of this name in the `.js` files under `builtins/`.
     SelfHosted(&'static str),
 }

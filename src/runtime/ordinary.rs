@@ -426,7 +426,7 @@ impl Context {
             .iter()
             .filter_map(|named| Some((self.heap.array_index(named.key)?, named.key)))
             .collect();
-        indices.sort_unstable_by_key(|&(index, _)| index);
+        super::sort_by_number(&mut indices, &|&(index, _)| index);
 
         let mut keys = Vec::with_capacity(count);
         let present = |&index: &u32| cell.element(index).is_some();

@@ -9,9 +9,10 @@ pub(crate) struct Name(u32);
 
 macro_rules! well_known {
     ($($constant:ident $text:literal)*) => {
-        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        #[allow(dead_code, non_camel_case_types, clippy::upper_case_acronyms)]
         enum WellKnown { $($constant,)* }
 
+        #[allow(dead_code, reason = "a reserved word needs its place even if nothing names it")]
         impl Name {
             $(pub(crate) const $constant: Name = Name(WellKnown::$constant as u32);)*
         }

@@ -189,6 +189,7 @@ impl Ast {
 
     /// The scope and position of the binding that a name means where it is used: in `scope`, at
     /// `offset`. It takes no notice of `with` or of variables that an eval adds.
+    #[cfg(test)]
     pub(crate) fn resolve(
         &self,
         scope: ScopeId,

@@ -16,10 +16,12 @@ use std::rc::Rc;
 
 const TURN_MILLISECONDS: f64 = 2.0;
 
+type Read = dyn Fn(&str) -> Option<String>;
+
 /// What the runner lends to a test.
 pub struct Platform {
     /// The text of a file, by its path inside the suite.
-    pub read: Box<dyn Fn(&str) -> Option<String>>,
+    pub read: Box<Read>,
     /// Milliseconds since the epoch, with fractions.
     pub now: fn() -> f64,
 }

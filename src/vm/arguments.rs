@@ -46,7 +46,9 @@ static METHODS: InternalMethods = InternalMethods {
         let is_mapped =
             |&index: &u32| mapped_property(cx, object, PropertyKey::index(index)).is_some();
         all.extend((0..count).filter(is_mapped).map(Value::from));
-        all.sort_by_key(|key| key.as_int().map_or(u32::MAX, i32::cast_unsigned));
+        crate::runtime::sort_by_number(&mut all, &|key| {
+            key.as_int().map_or(u32::MAX, i32::cast_unsigned)
+        });
         Ok(cx.list_from(&all))
     },
     ..InternalMethods::ORDINARY

@@ -417,7 +417,7 @@ impl Context {
                 let keys = right.as_object().map_or(&[][..], |keys| &self.heap[keys].elements);
                 let mut excluded: Vec<u32> =
                     keys.iter().filter_map(|&key| Some(self.heap.known_key(key)?.bits())).collect();
-                excluded.sort_unstable();
+                crate::runtime::sort_by_number(&mut excluded, &|&key| key);
                 self.copy_data_properties(target, left, &|key| {
                     excluded.binary_search(&key.bits()).is_ok()
                 })?;

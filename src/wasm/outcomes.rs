@@ -236,7 +236,7 @@ pub(super) fn drop_ended_work(cx: &mut Context, stack: &str) {
     let pending = cx.agent_state::<Calls>().pending.iter();
     let mut calls: Vec<_> =
         pending.map(|(&id, call)| (id, call.budget.clone(), call.promise)).collect();
-    calls.sort_unstable_by_key(|call| call.0);
+    crate::runtime::sort_by_number(&mut calls, &|call| call.0);
     for (id, budget, promise) in calls {
         if let Some(limit) = budget.ended() {
             cx.agent_state::<Calls>().pending.remove(&id);

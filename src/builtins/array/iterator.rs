@@ -2,7 +2,7 @@
 
 use crate::builtins::object::Part;
 use crate::builtins::typed_array::View;
-use crate::heap::{InternalSlots, ObjectData, ObjectId, Trace, Value, trace_fields};
+use crate::heap::{InternalSlots, ObjectData, ObjectId, Value, trace_fields};
 use crate::runtime::{Blueprint, Body, Completion, Context, Intrinsic, Member, NativeFunction};
 
 pub(crate) static ITERATOR_PROTOTYPE: Blueprint = Blueprint::object(&[

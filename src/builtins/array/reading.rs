@@ -1,7 +1,7 @@
 //! The methods that only read. Typed arrays share them, so each takes the object and its length.
 
 use super::elements::{get_present, is_dense_up_to, positions};
-use crate::heap::{MAX_STRING_LENGTH, ObjectId, Text, Trace, Units, Value, names, trace_fields};
+use crate::heap::{MAX_STRING_LENGTH, ObjectId, Text, Units, Value, names, trace_fields};
 use crate::runtime::{Completion, Context, StringBuilder};
 use crate::vm::Call;
 use std::ops::Range;

@@ -3,7 +3,7 @@
 use super::table::{Cursor, Entry};
 use super::{Collection, CollectionKind};
 use crate::builtins::object::Part;
-use crate::heap::{Elements, InternalSlots, Trace, Value, trace_fields};
+use crate::heap::{Elements, InternalSlots, Value, trace_fields};
 use crate::runtime::{Blueprint, Completion, Context, Intrinsic, Member};
 use crate::vm::Call;
 

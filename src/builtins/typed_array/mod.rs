@@ -50,7 +50,6 @@ pub(super) static HELPERS: [NativeFunction; 4] = [
 /// One of the concrete classes.
 pub(crate) struct Class {
     pub name: &'static str,
-    pub element_type: ElementType,
     constructor: Intrinsic,
     prototype: Intrinsic,
     pub(super) constructor_blueprint: Blueprint,
@@ -61,7 +60,6 @@ macro_rules! classes {
     ($($element:ident $constructor:ident $prototype:ident $(($statics:path, $methods:path))?;)*) => {
         [$(Class {
             name: stringify!($constructor),
-            element_type: ElementType::$element,
             constructor: Intrinsic::$constructor,
             prototype: Intrinsic::$prototype,
             constructor_blueprint: Blueprint::constructor(
