@@ -5,6 +5,7 @@ import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from 
 import { join, relative, resolve } from "node:path";
 import { cached } from "./cache.ts";
 import { WASM_TARGET } from "./debian.ts";
+import { bundleElement } from "./element.ts";
 import { pathRemapFlags } from "./path-remaps.ts";
 import { Failure, npmTool, root, run } from "./process.ts";
 import { ensureWasmTools } from "./toolchain.ts";
@@ -33,6 +34,7 @@ export async function buildPackage({ variant = "package", quick, names }: Packag
   await compile(variant, quick ?? false, work);
   await optimize(join(work, "cloche_bg.wasm"), join(folder, "cloche.wasm"), { quick, names });
   await bundle(variant, work, folder);
+  if (variant === "package") await bundleElement(folder);
   return folder;
 }
 
