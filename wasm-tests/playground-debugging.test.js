@@ -97,6 +97,20 @@ describe("stepping", { timeout: 240_000 }, () => {
     assert.equal(await press("Continue"), "Finished");
   });
 
+  test("Step back keeps what was evaluated at earlier pauses, and only that", async (t) => {
+    const { press, run, lines, evaluate } = await openPlayground(t);
+    await run(`let count = 1; console.log("first");\ndebugger;\nconsole.log(count);\ndebugger;\ndebugger;`);
+    await evaluate("count = 5");
+    await press("Continue");
+    await evaluate("count = 6");
+    await press("Continue");
+    await press("Step back");
+    assert.deepEqual(await lines(), ["first", "count = 5", "5", "5"]);
+    assert.equal(await evaluate("count"), "5");
+    await press("Step back");
+    assert.deepEqual(await lines(), ["first"]);
+  });
+
   test("Pause interrupts a loop", async (t) => {
     const { button, log, type, press, evaluate } = await openPlayground(t);
     await type(`let turns = 0; console.log("looping");\nfor (;;) turns++;`);
@@ -197,7 +211,7 @@ debugger;`);
     assert.equal(status, "Failed");
     assert.match(lines.join("|"), /^TypeError[^|]*b\.js[^|]*set to fail[^|]*$/);
     assert.equal((await rows("Fetches"))[2][3], "failed");
-    await eventually(graphOf(await showPanel("Modules")), ["main.jsnew", "a.jsnew", "b.jsfailed"]);
+    await eventually(graphOf(await showPanel("Modules")), ["main.jsnew", "a.jsfetched", "b.jsfailed"]);
   });
 
   test("the source panels follow the text", async (t) => {

@@ -133,6 +133,11 @@ describe("the playground", { timeout: 240_000 }, () => {
   test("the prompt works before a run and after one, and recalls its history", async (t) => {
     const { page, button, lines, run, evaluate } = await openPlayground(t);
     assert.equal(await evaluate("6 * 7"), "42");
+    assert.equal(await evaluate("({ list: [1, 2], get no() {} })"), "{ list: Array(2), no: (accessor) }");
+    assert.equal(await evaluate("[1, , 3]"), "Array(3) [1, 2: 3]");
+    await page.getByRole("button", { name: "Expand { list" }).click();
+    await button("Expand list").click();
+    assert.ok(await page.getByText("length: 2").isVisible());
     await run("globalThis.left = 'behind';");
     assert.equal(await evaluate("left"), '"behind"');
     assert.match(await evaluate("missing"), /^Uncaught ReferenceError/);

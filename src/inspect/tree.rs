@@ -43,7 +43,13 @@ pub(super) fn write(json: &mut Json, script: &Script) {
 
 fn write_node(json: &mut Json, script: &Script, node: Node, depth: u32) {
     let mut outline = Outline { ast: &script.ast, children: Vec::new() };
-    let (kind, detail, span) = outline.describe(node);
+    let (mut kind, mut detail, span) = outline.describe(node);
+    // An import, or an export that declares nothing, leaves only its entries and an empty statement of its length.
+    if kind == "EmptyStatement" && span.end > span.start + 1 {
+        let first = script.source.units().slice(span.start as usize..span.start as usize + 1);
+        kind = if first.equals_ascii("i") { "ImportDeclaration" } else { "ExportDeclaration" };
+        detail = Detail::Text(span.start + "import".len() as u32, span.end);
+    }
     json.open_object().key("type").text(kind).span(span);
     match detail {
         Detail::None => &mut *json,

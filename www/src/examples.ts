@@ -30,7 +30,7 @@ export function grow() {
 `,
   }),
   example("A paused closure", "module", {
-    "main.js": `// Run stops at \`debugger\`, and at any line whose number you click.
+    "main.js": `// Run stops at \`debugger\`, and at a line number you click.
 import { makeCounter } from "./counter.js";
 
 const count = makeCounter("seeds");

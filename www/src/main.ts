@@ -7,7 +7,7 @@ import { mountDock } from "./panels/dock.ts";
 import { projectOf } from "./project.ts";
 import { Session } from "./session/session.ts";
 import { bindShortcut } from "./shortcuts.ts";
-import { mountToolbar } from "./toolbar.ts";
+import { exceptionsMenu, mountToolbar } from "./toolbar.ts";
 
 function byId<Kind extends HTMLElement>(id: string, kind: new () => Kind): Kind {
   const found = document.getElementById(id);
@@ -59,5 +59,6 @@ manageProjects(session, {
 mountToolbar(byId("controls", HTMLElement), session, { keys: window });
 mountEditor(byId("files", HTMLElement), session);
 mountDock(byId("output", HTMLElement), session, ["console"]);
+byId("output", HTMLElement).firstElementChild?.append(exceptionsMenu(session));
 mountDock(byId("records", HTMLElement), session, ["environments", "modules", "tree", "scopes", "entries", "bytecode"]);
 mountDock(byId("activity", HTMLElement), session, ["stack", "jobs", "fetches", "limits"]);

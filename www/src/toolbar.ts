@@ -21,14 +21,6 @@ function step(until: Step): Pick<Command, "isEnabled" | "act"> {
   return { isEnabled: isPaused, act: (session) => session.resume(until) };
 }
 
-/** A step that can also begin a run. */
-function firstStep(until: Step): Pick<Command, "isEnabled" | "act"> {
-  return {
-    isEnabled: ({ status }) => status !== "running",
-    act: (session) => (isPaused(session) ? session.resume(until) : session.run(until)),
-  };
-}
-
 const COMMANDS = {
   run: { label: "Run", shortcut: "Control+Enter", isEnabled: () => true, act: (session) => session.run() },
   stop: {
@@ -57,7 +49,13 @@ const COMMANDS = {
     icon: "M2 9a6.2 6.2 0 0 1 11.5-1.5M14 3.5v4h-4M8 12v1",
     ...step("over"),
   },
-  into: { label: "Step into", shortcut: "F11", icon: "M8 2v7.5M4.5 6.5 8 10l3.5-3.5M8 13v1", ...firstStep("into") },
+  into: {
+    label: "Step into",
+    shortcut: "F11",
+    icon: "M8 2v7.5M4.5 6.5 8 10l3.5-3.5M8 13v1",
+    isEnabled: ({ status }) => status !== "running",
+    act: (session) => (isPaused(session) ? session.resume("into") : session.run("into")),
+  },
   out: { label: "Step out", shortcut: "Shift+F11", icon: "M8 10V2.5M4.5 5.5 8 2l3.5 3.5M8 13v1", ...step("out") },
   back: {
     label: "Step back",
@@ -79,13 +77,13 @@ const COMMANDS = {
 export type Control = keyof typeof COMMANDS | "exceptions";
 
 export interface ToolbarOptions {
-  /** Default: all of them. */
+  /** Default: all the buttons. */
   controls?: readonly Control[];
   /** Where the shortcuts are heard. Default: nowhere. */
   keys?: EventTarget;
 }
 
-const ALL_CONTROLS = [...Object.keys(COMMANDS), "exceptions"] as Control[];
+const ALL_CONTROLS = Object.keys(COMMANDS) as Control[];
 
 const STATUSES: Record<Status, string> = {
   ready: "Ready",
@@ -129,7 +127,7 @@ function commandButton(name: keyof typeof COMMANDS, session: Session, keys?: Eve
   return button;
 }
 
-function exceptionsMenu(session: Session): HTMLElement {
+export function exceptionsMenu(session: Session): HTMLElement {
   const menu = element(
     "select",
     {},
@@ -142,17 +140,22 @@ function exceptionsMenu(session: Session): HTMLElement {
   return Object.assign(field("Pause on exceptions", menu), { className: "field exceptions" });
 }
 
-function consentNotice(session: Session): HTMLElement {
+function consentNotice(session: Session, takeFocus: () => void): HTMLElement {
   const notice = element("div", { className: "notice", role: "alert", hidden: true });
   let asked: string | undefined;
   session.on(["consent"], () => {
     const origin = session.consent.question;
     if (origin === asked) return;
     asked = origin;
+    if (notice.matches(":focus-within")) takeFocus();
     notice.hidden = origin === undefined;
     if (origin === undefined) return notice.replaceChildren();
-    const choice = (label: string, allowed: boolean): HTMLElement =>
-      element("button", { className: "button", onclick: () => session.consent.answer(origin, allowed) }, label);
+    const choice = (label: string, allowed: boolean): HTMLElement => {
+      const button = element("button", { type: "button", className: "button" }, label);
+      // The second half of a double click would answer for the next origin, unseen.
+      button.onclick = ({ detail }) => void (detail <= 1 && session.consent.answer(origin, allowed));
+      return button;
+    };
     const risk = ". That site will see your address, and whatever the program puts in the URL.";
     const question = element("p", {}, "This program wants to import from ", element("strong", {}, origin), risk);
     notice.replaceChildren(question, choice("Allow", true), choice("Deny", false));
@@ -178,7 +181,7 @@ export function mountToolbar(
       "div",
       { className: "toolbar" },
       element("div", { className: "toolbar-row" }, ...row, status),
-      consentNotice(session),
+      consentNotice(session, () => made[0]?.focus()),
     ),
   );
 }

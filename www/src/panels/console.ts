@@ -6,15 +6,19 @@ import type { Session } from "../session/session.ts";
 import { disclosure, list, positionLink } from "./panel.ts";
 import { preview, propertyList, type ValueSource } from "./values.ts";
 
+/** While lines pour in, only this many are drawn; the rest follow at the first lull. */
+const SCREENFUL = 50;
+const LULL_MS = 500;
+
 export interface ConsoleOptions {
   /** Default true. */
   prompt?: boolean;
 }
 
-function drawLine(session: Session, { level, text, objects = [], moment, position }: ConsoleLine): HTMLElement {
+function drawLine(session: Session, { level, text, objects = [], position }: ConsoleLine): HTMLElement {
   const source = (id: number | undefined): ValueSource => ({
     session,
-    currentId: () => (moment === undefined || moment === session.moment ? id : undefined),
+    currentId: () => id,
   });
   const contents = (): Node =>
     objects.length === 1
@@ -65,11 +69,18 @@ export function mountConsole(container: HTMLElement, session: Session, { prompt 
   const notice = element("p", { className: "console-notice", hidden: true });
   const log = element("div", { className: "console-log", role: "log", ariaLabel: "Console", tabIndex: 0 });
   const rows = new Map<ConsoleLine, HTMLElement>();
+  let lull: ReturnType<typeof setTimeout> | undefined;
   const scrollToEnd = (): void => void (log.scrollTop = log.scrollHeight);
 
   function draw(): void {
     const followsEnd = log.scrollHeight - log.scrollTop - log.clientHeight < 24;
-    const { lines, dropped } = session.console.read();
+    const held = session.console.read();
+    const screenAgo = held.lines.at(-SCREENFUL);
+    const isFlooded = session.status === "running" && screenAgo !== undefined && !rows.has(screenAgo);
+    const lines = isFlooded ? held.lines.slice(-SCREENFUL) : held.lines;
+    const dropped = held.dropped + held.lines.length - lines.length;
+    clearTimeout(lull);
+    if (isFlooded) lull = setTimeout(draw, LULL_MS);
     notice.hidden = dropped === 0;
     notice.textContent = `${dropped.toLocaleString("en")} earlier lines are not shown.`;
     // Lines leave only from the start.

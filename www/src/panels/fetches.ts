@@ -49,31 +49,27 @@ export const mountFetches: MountPanel = (container, session) => {
   let listed: string | undefined;
   session.on(["open"], () => (listed = undefined));
 
+  let drawLane = (_module: string, _lane: HTMLElement): void => {};
+
+  function cells(module: string): Content[] {
+    const lane = element("div", { className: "lane" });
+    lanes.set(module, lane);
+    drawLane(module, lane);
+    return [shorten(module, 80), ...ruleControls(session, module), lane];
+  }
+
   watch(container, session, "Fetches", ["modules", "edit"], (body) => {
     const { files, fetches: rules = [] } = session.project;
     const fetches = new Map(session.modules.states().map(({ url, fetch }) => [nameOf(url), fetch]));
+    const span = Math.max(MIN_SPAN_MS, ...[...fetches.values()].map((fetch) => fetch?.end ?? fetch?.start ?? 0));
+    drawLane = (module, lane) => lane.replaceChildren(...drawBar(fetches.get(module), span));
     const modules = [
       ...new Set([...files.map(({ name }) => name), ...fetches.keys(), ...rules.map(({ module }) => module)]),
     ];
-    const span = session.modules.events.reduce(
-      (latest, { type, time }) => (/^(requested|load)/.test(type) ? Math.max(latest, time) : latest),
-      MIN_SPAN_MS,
-    );
-    for (const module of modules) {
-      const lane = lanes.get(module) ?? element("div", { className: "lane" });
-      lanes.set(module, lane);
-      lane.replaceChildren(...drawBar(fetches.get(module), span));
-    }
     // The controls stay as they are while the bars change, for the user may be typing in one.
-    if (listed === modules.join("\n")) return;
+    if (listed === modules.join("\n")) return lanes.forEach((lane, module) => drawLane(module, lane));
     listed = modules.join("\n");
-    const kept = new Set(modules);
-    for (const module of lanes.keys()) if (!kept.has(module)) lanes.delete(module);
-    const cells = (module: string): Content[] => [
-      shorten(module, 80),
-      ...ruleControls(session, module),
-      lanes.get(module) ?? "",
-    ];
+    lanes.clear();
     body.replaceChildren(
       heading(muted("Delay or fail a call of ", term("HostLoadImportedModule"), ", then run again")),
       table("Fetches", ["Module", "Delay (ms)", "Fail", "Waterfall"], modules, cells, paging),

@@ -10,7 +10,7 @@ const MAX_NODES = 40;
 const MAX_EDGES = 100;
 const NODE_HEIGHT = 42;
 const MIN_NODE_WIDTH = 116;
-const CHARACTER_WIDTH = 7.4;
+const CHARACTER_WIDTH = 7.9;
 const MAX_LABEL_LENGTH = 24;
 
 interface Point {
@@ -55,8 +55,12 @@ async function layOut({ urls, edges }: Shape): Promise<{ picture: SVGElement; no
   }
   for (const [from, to] of edges) graph.setEdge(idOf(from), idOf(to), {});
   layout(graph);
+  const { width: fullWidth, height: fullHeight } = graph.graph();
+  // The library puts the last import on the left, and a reader expects the first there.
+  const mirror = ({ x, y }: Point): Point => ({ x: fullWidth - x, y });
   const nodes = urls.map((url) => {
-    const { x, y, width, height } = graph.node(idOf(url));
+    const { width, height, ...centre } = graph.node(idOf(url));
+    const { x, y } = mirror(centre);
     return svg(
       "g",
       { transform: `translate(${x} ${y})` },
@@ -65,12 +69,17 @@ async function layOut({ urls, edges }: Shape): Promise<{ picture: SVGElement; no
       svg("text", { y: 13, class: "node-status" }),
     );
   });
-  const { width, height } = graph.graph();
-  const arrows = graph.edges().map((edge) => drawEdge(graph.edge(edge).points));
-  const frame = { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Module graph" };
+  const arrows = graph.edges().map((edge) => drawEdge(graph.edge(edge).points.map(mirror)));
+  const frame = {
+    width: fullWidth,
+    height: fullHeight,
+    viewBox: `0 0 ${fullWidth} ${fullHeight}`,
+    role: "img",
+    "aria-label": "Module graph",
+  };
   const picture = svg("svg", frame, ...arrows, ...nodes);
   // It shrinks to fit only as far as it stays legible.
-  picture.style.minWidth = `${width * 0.75}px`;
+  picture.style.minWidth = `${fullWidth * 0.75}px`;
   return { picture, nodes };
 }
 
@@ -108,6 +117,9 @@ export class ModuleGraph {
         this.#nodes = new Map(urls.map((url, index) => [url, nodes[index]]));
         this.element.replaceChildren(caption, picture);
         this.#colour();
+        // In a drawing wider than the panel, the first module is the place to start.
+        const [view, first] = [this.element, nodes[0] ?? picture].map((part) => part.getBoundingClientRect());
+        if (view && first) this.element.scrollLeft += first.x + first.width / 2 - (view.x + view.width / 2);
       },
       () => this.element.replaceChildren(note("The graph could not be drawn.")),
     );

@@ -142,7 +142,7 @@ export const mountBytecode = sourcePanel("Bytecode", "bytecode", ({ bytecode = [
     const facts = element(
       "span",
       { className: "facts" },
-      ` ${registers} registers, `,
+      ` ${registers} register${registers === 1 ? "" : "s"}, `,
       positionLink(session, positionAt(file, start)),
     );
     const contents = (): Node => list(instructions, (text) => [shorten(text, 300)], "instructions");

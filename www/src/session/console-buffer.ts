@@ -7,7 +7,6 @@ import { firstPosition, type Position, withFileNames } from "../project.ts";
 const MAX_LINES = 1000;
 const MAX_LINE_LENGTH = 10_000;
 const MAX_TOTAL_LENGTH = 100_000;
-const MAX_OBJECTS = 100;
 
 export interface ConsoleLine {
   /** "input" and "result" are the two halves of an exchange at the prompt. */
@@ -15,22 +14,58 @@ export interface ConsoleLine {
   text: string;
   /** Those of the line's values that can be expanded. */
   objects?: ValueView[];
-  /** Set where the objects' ids last only while the session is at this `moment`. */
-  moment?: number;
   position?: Position;
 }
 
 export class ConsoleBuffer {
   #lines: ConsoleLine[] = [];
   #dropped = 0;
+  /** How many lines the run has made. A replay makes them again, but not the prompt's, which are put back among them. */
+  #runLines = 0;
+  #prompted: { line: ConsoleLine; afterLines: number; afterPauses: number }[] = [];
+  #promptedShown = 0;
 
   add(line: ConsoleLine, values: ValueView[] = []): void {
+    this.#push(line, values);
+    this.#runLines++;
+    this.#restorePrompted();
+  }
+
+  addPrompted(afterPauses: number, line: ConsoleLine, values: ValueView[] = []): void {
+    this.#promptedShown = this.#prompted.push({
+      line: this.#push(line, values),
+      afterLines: this.#runLines,
+      afterPauses,
+    });
+  }
+
+  /** Starts again, for a replay as far as the pause with this number. */
+  rewind(pause: number): void {
+    const kept = this.#prompted.filter(({ afterPauses }) => afterPauses < pause);
+    this.clear();
+    this.#runLines = 0;
+    this.#prompted = kept;
+    this.#restorePrompted();
+  }
+
+  #restorePrompted(): void {
+    for (
+      let next;
+      (next = this.#prompted[this.#promptedShown]) && next.afterLines <= this.#runLines;
+      this.#promptedShown++
+    ) {
+      this.#push(next.line, next.line.objects ?? []);
+    }
+  }
+
+  #push(line: ConsoleLine, values: ValueView[]): ConsoleLine {
     const excess = line.text.length - MAX_LINE_LENGTH;
     // A slice would keep the whole string alive, and a clone of it does not.
     const text =
       excess > 0 ? structuredClone(`${line.text.slice(0, MAX_LINE_LENGTH)}… (${excess} more characters)`) : line.text;
-    this.#lines.push({ ...line, text, objects: values.filter(({ id }) => id !== undefined).slice(0, MAX_OBJECTS) });
-    if (this.#lines.length >= 2 * MAX_LINES) this.#dropOldest();
+    const kept = { ...line, text, objects: values.filter(({ id }) => id !== undefined) };
+    if (this.#lines.push(kept) >= 2 * MAX_LINES) this.#dropOldest();
+    return kept;
   }
 
   addError(error: unknown): void {
@@ -42,7 +77,8 @@ export class ConsoleBuffer {
 
   clear(): void {
     this.#lines = [];
-    this.#dropped = 0;
+    this.#prompted = [];
+    this.#dropped = this.#promptedShown = 0;
   }
 
   read(): { lines: readonly ConsoleLine[]; dropped: number } {

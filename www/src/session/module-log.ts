@@ -3,9 +3,12 @@
 import type { ModuleRecordView } from "cloche";
 import type { ModuleEvent } from "cloche/debug";
 
+/** Enough for some two thousand modules. Past it the records are still read, but there is no looking back at them. */
+const MAX_EVENTS = 20_000;
+
 export interface ModuleState {
   url: string;
-  /** Null while the text is on its way, or if it never came or did not parse. */
+  /** Null while the text is on its way, for JSON, and for a text that never came or was not parsed. */
   record: ModuleRecordView | null;
   fetch?: { start: number; end?: number; failed?: boolean };
 }
@@ -14,6 +17,10 @@ export class ModuleLog {
   events: ModuleEvent[] = [];
   /** The records as last read from the engine. A field can change with no event of its own. */
   records: ModuleRecordView[] = [];
+
+  add(event: ModuleEvent): void {
+    if (this.events.length < MAX_EVENTS) this.events.push(event);
+  }
 
   clear(): void {
     this.events = [];
@@ -41,7 +48,11 @@ export class ModuleLog {
   }
 }
 
-export function statusOf({ record, fetch }: ModuleState): ModuleRecordView["status"] | "fetching" | "failed" {
+export function statusOf({
+  record,
+  fetch,
+}: ModuleState): ModuleRecordView["status"] | "fetching" | "fetched" | "failed" {
   if (record) return record.status;
-  return fetch?.end === undefined ? "fetching" : "failed";
+  if (fetch?.end === undefined) return "fetching";
+  return fetch.failed ? "failed" : "fetched";
 }

@@ -3,6 +3,7 @@
 import { createDebugger, type Debugger, type DebuggerOptions, type Location } from "cloche/debug";
 import { DEFAULT_LIMITS, type Position, positionOf, type Project, type SourceFile, urlOf } from "../project.ts";
 import { ConsoleBuffer } from "./console-buffer.ts";
+import { describeEvaluation } from "./evaluation.ts";
 import { Consent, moduleOptions } from "./loading.ts";
 import { ModuleLog } from "./module-log.ts";
 import { Notifier } from "./notifier.ts";
@@ -35,6 +36,8 @@ interface Run {
   failed: boolean;
   /** The entries that have yet to end well. */
   unfinished: number;
+  /** How many pauses have led to this point. */
+  pauses: number;
   rewinding: boolean;
 }
 
@@ -178,8 +181,8 @@ export class Session {
     this.#notifier.now("console");
   }
 
-  /** Runs the project afresh, as far as a breakpoint or else the first step of the kind given. */
-  async run(until?: Step): Promise<void> {
+  /** Runs the project afresh, as far as a breakpoint, or with "into" its first statement. */
+  async run(until?: "into"): Promise<void> {
     this.#reset();
     const { mode, files } = this.#project;
     const entries = mode === "module" ? files.slice(0, 1) : files;
@@ -211,6 +214,7 @@ export class Session {
     const run = this.#run;
     if (!run || !this.canStepBack) return;
     run.rewinding = true;
+    if (this.#status === "paused" && run.pauses > 1) run.pauses--;
     this.#setStatus("running");
     try {
       await run.debugger?.stepBack();
@@ -227,15 +231,8 @@ export class Session {
     const run = this.#run;
     const target = this.debugger;
     if (!run || !target) return;
-    this.console.add({ level: "input", text: source });
-    const result = target.evaluate(source, this.frame);
-    if ("limit" in result) {
-      this.console.add({ level: "error", text: `LimitError: the ${result.limit} limit was reached` });
-    } else {
-      const [level, prefix, value] =
-        "value" in result ? (["result", "", result.value] as const) : (["error", "Uncaught ", result.thrown] as const);
-      this.console.add({ level, text: prefix + value.preview, moment: this.#moment + 1 }, [value]);
-    }
+    this.console.addPrompted(run.pauses, { level: "input", text: source });
+    this.console.addPrompted(run.pauses, ...describeEvaluation(target, target.evaluate(source, this.frame)));
     this.#notifier.soon("console");
     this.#setStatus(this.#statusOf(run));
   }
@@ -254,6 +251,7 @@ export class Session {
       ending: new AbortController(),
       failed: false,
       unfinished: entryCount,
+      pauses: 0,
       rewinding: false,
     };
     this.#run = run;
@@ -291,15 +289,19 @@ export class Session {
         this.#notifier.soon("console");
       }),
       onModuleEvent: whileCurrent((event) => {
-        this.modules.events.push(event);
+        this.modules.add(event);
         this.#notifier.soon("modules");
       }),
       onError: (error) => this.#fail(run, error),
       onResult: () => run.unfinished--,
-      // The engine may be on the stack, and the last result or error may be yet to come.
-      onStateChange: () => queueMicrotask(() => this.#follow(run)),
+      onStateChange: (state) => {
+        if (state === "paused" && !run.rewinding) run.pauses++;
+        // The engine may be on the stack, and the last result or error may be yet to come.
+        queueMicrotask(() => this.#follow(run));
+      },
       onRewind: whileCurrent(() => {
-        this.#forgetOutput();
+        this.console.rewind(run.pauses);
+        this.modules.clear();
         run.failed = false;
         run.unfinished = run.project.mode === "module" ? 1 : files.length;
       }),
@@ -370,14 +372,10 @@ export class Session {
     this.consent.endRun();
   }
 
-  #forgetOutput(): void {
-    this.console.clear();
-    this.modules.clear();
-  }
-
   #reset(): void {
     this.#end();
-    this.#forgetOutput();
+    this.console.rewind(0);
+    this.modules.clear();
     this.#usage = { cpuMs: 0, memoryBytes: 0 };
   }
 }
