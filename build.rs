@@ -9,6 +9,9 @@ use std::{env, fs};
 fn main() -> std::io::Result<()> {
     let mut functions = BTreeMap::new();
     gather(Path::new("src/builtins"), &mut functions)?;
+    if env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|architecture| architecture == "wasm32") {
+        gather(Path::new("src/wasm/web"), &mut functions)?;
+    }
     let mut table = String::from("&[\n");
     for (name, source) in functions {
         let _ =
@@ -50,9 +53,16 @@ fn split_functions(text: &str) -> Vec<(String, String)> {
         if let Some((_, source)) =
             functions.last_mut().filter(|_| !code.is_empty() && !code.starts_with("//"))
         {
-            source.push_str(code);
+            source.push_str(&without_type_comments(code));
             source.push('\n');
         }
     }
     functions
+}
+
+fn without_type_comments(code: &str) -> String {
+    let mut pieces = code.split("/** @");
+    let start = pieces.next();
+    let rest = pieces.map(|piece| piece.split_once("*/ ").expect("code follows the comment").1);
+    start.into_iter().chain(rest).collect()
 }

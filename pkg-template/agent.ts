@@ -11,6 +11,7 @@ import { Loader } from "./loader/index.ts";
 import { chooseSeed, DEFAULT_LIMITS, resolveLimits } from "./options.ts";
 import { Action, Command, CONSOLE_LEVELS, type DebugCommand, Event, NO_CALL } from "./protocol.ts";
 import { readExports, readGuestError, readLimitError, readModuleRecords } from "./reports.ts";
+import { createServices, type Services } from "./services/index.ts";
 import { Signals } from "./signals.ts";
 import { Crossings, type Owner, type RealmState } from "./transfer/crossings.ts";
 import { Decoder, Refusal } from "./transfer/decode.ts";
@@ -55,6 +56,7 @@ export class Agent implements Listener, Owner {
   readonly #waiters = new Map<number, Waiter>();
   readonly #hostPromises = new Set<number>();
   readonly #loads = new Map<number, AbortController>();
+  readonly #services: Services;
   #isInHostFunction = false;
   #realmCount = 0;
   #lastCallId = NO_CALL;
@@ -69,6 +71,7 @@ export class Agent implements Listener, Owner {
     this.#loader = new Loader(options.modules ?? {}, this.#limits.memoryBytes);
     this.#crossings = new Crossings(this, Boolean(options.deterministic));
     this.#loop = new EventLoop(this.#connection, clock, () => this.#hostPromises.size + this.#loads.size > 0, director);
+    this.#services = createServices(Boolean(options.deterministic), director?.seed ?? options.deterministic?.seed);
     this.#onConsole = options.onConsole ?? (({ level, text }) => console[level]("%s", text));
     this.#onError = options.onError ?? ((error) => console.error(error));
     this.#connection.open(
@@ -367,6 +370,12 @@ export class Agent implements Listener, Owner {
         return this.#signals.forget(id);
       case Event.CallHost:
         return this.#callHost(id, message);
+      case Event.Service: {
+        const service = this.#services[message.string()]!;
+        const args: never[] = [];
+        while (!message.isAtEnd) args.push(message.value() as never);
+        return this.#outcomeMessage(this.#realms.get(0)!, () => service(...args));
+      }
       case Event.Console:
         return notify(this.#onConsole, { level: CONSOLE_LEVELS[id]!, text: message.string() });
       case Event.Load:

@@ -51,6 +51,8 @@ export const enum Event {
   CallForgotten,
   /** The arguments. It is answered with a message. */
   CallHost,
+  /** The name of a service, and its arguments. It is answered with a message. */
+  Service,
   /** The id is a level. */
   Console,
   /** URL, whether it is JSON. */

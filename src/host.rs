@@ -2,7 +2,7 @@
 
 use crate::heap::{ObjectId, Tracer};
 use crate::modules::{LoadTicket, Module, ModuleType};
-use crate::runtime::{Context, Throw};
+use crate::runtime::{Completion, Context, Job, Throw};
 
 /// Hooks take `&self` because guest code that they run may call them again.
 pub(crate) trait Host: std::any::Any {
@@ -16,6 +16,24 @@ pub(crate) trait Host: std::any::Any {
     fn local_time_offset(&self, _epoch_time: f64) -> f64 {
         0.0
     }
+
+    /// Whether it serves the `toLocale…` methods; see `builtins/locale.rs`.
+    fn has_locales(&self) -> bool {
+        false
+    }
+
+    /// <https://tc39.es/ecma262/#sec-hostenqueuetimeoutjob>. Gives a number for [`Host::cancel_timeout`],
+    /// or `None` from a host that polls for timeouts instead.
+    fn enqueue_timeout_job(
+        &self,
+        _cx: &mut Context,
+        _job: Job,
+        _delay: f64,
+    ) -> Completion<Option<u32>> {
+        Ok(None)
+    }
+
+    fn cancel_timeout(&self, _cx: &mut Context, _timeout: u32) {}
 
     /// Seeds `Math.random` and the hash tables.
     fn random_seed(&self) -> u64;

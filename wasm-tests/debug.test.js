@@ -219,7 +219,7 @@ test("a step back repeats the clock, random numbers, loads and evaluations", asy
     "let n = 0; console.log(Math.random(), Date.now());",
     "await new Promise((resolve) => setTimeout(resolve, 3));",
     "debugger;",
-    "console.log(Math.random(), Date.now(), n);",
+    "console.log(Math.random(), crypto.randomUUID(), Date.now(), n);",
     "console.log('end');",
   ];
   const load = () => `${source.join("\n")} // ${loads++}`;

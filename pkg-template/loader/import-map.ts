@@ -7,8 +7,13 @@ type SpecifierMap = [key: string, address: string | undefined][];
 
 const SPECIAL_SCHEME = /^(https?|wss?|ftp|file):/;
 
+/** Once Node 20 has optimised a call of `URL.canParse`, it misreads Latin-1 text. */
 export function parseUrl(text: string | URL, base?: string | URL): URL | undefined {
-  return URL.canParse(text, base) ? new URL(text, base) : undefined;
+  try {
+    return new URL(text, base);
+  } catch {
+    return undefined;
+  }
 }
 
 /** Undefined for a bare name. */

@@ -1,30 +1,62 @@
-//! The methods that depend on a locale. They give the same plain results on every host, and ignore
-//! their `locales` and `options` arguments.
+//! The methods that depend on a locale. A host that has locales serves them through the self-hosted
+//! `localize`; on any other they give plain results, and ignore their `locales` and `options`.
 
-use super::string::{self, Form, normalized, this_text};
+use super::normalization::{is_mark, normalized};
+use super::string::{self, this_text};
 use super::{bigint, date, number};
 use crate::heap::{Text, Value};
 use crate::runtime::{Completion, Context, NativeFn};
 use crate::vm::Call;
-use icu_normalizer::properties::CanonicalCombiningClassMapBorrowed;
 use std::cmp::Ordering;
 
-pub(super) const LOWER_CASE: NativeFn = string::to_lower_case;
-pub(super) const UPPER_CASE: NativeFn = string::to_upper_case;
+pub(super) const LOWER_CASE: NativeFn =
+    |cx, call| change_case(cx, call, "toLocaleLowerCase", string::to_lower_case);
+pub(super) const UPPER_CASE: NativeFn =
+    |cx, call| change_case(cx, call, "toLocaleUpperCase", string::to_upper_case);
 pub(super) const DATE_AND_TIME: NativeFn =
-    |cx, call| date::to_text(cx, call.this, date::Style::Full);
-pub(super) const DATE: NativeFn = |cx, call| date::to_text(cx, call.this, date::Style::Date);
-pub(super) const TIME: NativeFn = |cx, call| date::to_text(cx, call.this, date::Style::Time);
+    |cx, call| date_text(cx, call, "toLocaleString", date::Style::Full);
+pub(super) const DATE: NativeFn =
+    |cx, call| date_text(cx, call, "toLocaleDateString", date::Style::Date);
+pub(super) const TIME: NativeFn =
+    |cx, call| date_text(cx, call, "toLocaleTimeString", date::Style::Time);
+
+fn localize(cx: &mut Context, call: Call, method: &str, subject: Value) -> Completion<Value> {
+    let method = cx.new_string(method).into();
+    cx.tail_call_self_hosted("localize", &[method, subject, call.arg(0), call.arg(1), call.arg(2)])
+}
+
+fn change_case(cx: &mut Context, call: Call, method: &str, plain: NativeFn) -> Completion<Value> {
+    if !cx.host.has_locales() || call.arg(0).is_undefined() {
+        return plain(cx, call);
+    }
+    let text = this_text(cx, &call)?;
+    let string = cx.string_from_text(text);
+    localize(cx, call, method, string.into())
+}
+
+fn date_text(cx: &mut Context, call: Call, method: &str, style: date::Style) -> Completion<Value> {
+    if !cx.host.has_locales() {
+        return date::to_text(cx, call.this, style);
+    }
+    let time = date::this_time(cx, call.this)?;
+    localize(cx, call, method, time.into())
+}
 
 /// <https://tc39.es/ecma262/#sec-number.prototype.tolocalestring>
 pub(super) fn number(cx: &mut Context, call: Call) -> Completion<Value> {
     let number = number::this_number_value(cx, call.this)?;
+    if cx.host.has_locales() {
+        return localize(cx, call, "format", number.into());
+    }
     Ok(cx.number_to_string(number).into())
 }
 
 /// <https://tc39.es/ecma262/#sec-bigint.prototype.tolocalestring>
 pub(super) fn bigint(cx: &mut Context, call: Call) -> Completion<Value> {
     let bigint = bigint::this_bigint_value(cx, call.this)?;
+    if cx.host.has_locales() {
+        return localize(cx, call, "format", bigint.into());
+    }
     cx.bigint_to_string(bigint, 10).map(Value::from)
 }
 
@@ -39,10 +71,7 @@ enum Level {
 fn weights(text: &Text, level: Level) -> impl Iterator<Item = u32> {
     text.units().iter().filter_map(move |unit| {
         let Some(character) = char::from_u32(unit.into()) else { return Some(unit.into()) };
-        if level == Level::Letters
-            && unit >= 0x300
-            && CanonicalCombiningClassMapBorrowed::new().get_u8(character) != 0
-        {
+        if level == Level::Letters && is_mark(unit.into()) {
             return None;
         }
         let lower = character.to_lowercase().next().unwrap_or(character);
@@ -58,9 +87,13 @@ fn weights(text: &Text, level: Level) -> impl Iterator<Item = u32> {
 
 /// <https://tc39.es/ecma262/#sec-string.prototype.localecompare>
 pub(super) fn compare(cx: &mut Context, call: Call) -> Completion<Value> {
-    let (left, right) = (this_text(cx, &call)?, cx.to_text(call.arg(0))?);
-    let form = Form { composed: false, compatible: false };
-    let (left, right) = (normalized(cx, left, form)?, normalized(cx, right, form)?);
+    let left = this_text(cx, &call)?;
+    if cx.host.has_locales() {
+        let left = cx.string_from_text(left);
+        return localize(cx, call, "compare", left.into());
+    }
+    let right = cx.to_text(call.arg(0))?;
+    let (left, right) = (normalized(cx, left, "NFD")?, normalized(cx, right, "NFD")?);
     for level in [Level::Letters, Level::Accents, Level::Case] {
         let (mut left, mut right) = (weights(&left, level), weights(&right, level));
         loop {

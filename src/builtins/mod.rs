@@ -23,6 +23,7 @@ mod iterator;
 pub(crate) mod json;
 mod locale;
 mod math;
+pub(crate) mod normalization;
 mod number;
 mod object;
 mod promise;
@@ -37,6 +38,8 @@ pub(crate) mod typed_array;
 mod weak_ref;
 
 pub(crate) use collections::CollectionKind;
+#[cfg(target_arch = "wasm32")]
+pub(crate) use string::well_formed;
 
 use crate::runtime::{Blueprint, ElementType, Intrinsic, NativeFunction};
 use typed_array::class;
@@ -117,6 +120,10 @@ pub(crate) static SELF_HOSTING_HELPERS: &[&[NativeFunction]] = &[
     &disposable_stack::HELPERS,
     &iterator::HELPERS,
     &promise::HELPERS,
+    #[cfg(target_arch = "wasm32")]
+    &crate::wasm::web::HELPERS,
+    #[cfg(target_arch = "wasm32")]
+    &crate::wasm::web::BYTE_HELPERS,
 ];
 
 pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {

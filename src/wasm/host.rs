@@ -1,10 +1,10 @@
 //! The package's answers to the engine's host hooks.
 
-use super::{bridge, loads, outcomes};
+use super::{bridge, loads, outcomes, timers};
 use crate::heap::ObjectId;
 use crate::host::Host;
 use crate::modules::{LoadTicket, Module, ModuleType};
-use crate::runtime::{Context, Throw};
+use crate::runtime::{Completion, Context, Job, Throw};
 
 pub(super) struct PackageHost {
     pub seed: u64,
@@ -21,6 +21,23 @@ impl Host for PackageHost {
 
     fn local_time_offset(&self, epoch_time: f64) -> f64 {
         bridge::with(|bridge| bridge.local_time_offset(epoch_time))
+    }
+
+    fn has_locales(&self) -> bool {
+        true
+    }
+
+    fn enqueue_timeout_job(
+        &self,
+        cx: &mut Context,
+        job: Job,
+        delay: f64,
+    ) -> Completion<Option<u32>> {
+        timers::add(cx, job, delay.ceil() as u32, false).map(Some)
+    }
+
+    fn cancel_timeout(&self, cx: &mut Context, timeout: u32) {
+        timers::remove(cx, timeout);
     }
 
     fn random_seed(&self) -> u64 {

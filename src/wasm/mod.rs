@@ -17,6 +17,7 @@ mod realms;
 mod test262;
 mod timers;
 mod transfer;
+pub(crate) mod web;
 
 use crate::runtime::{Context, Limits};
 use std::cell::RefCell;

@@ -44,6 +44,7 @@ pub(super) enum Event {
     OutOfMemory,
     CallForgotten,
     CallHost,
+    Service,
     Console,
     Load,
     LoadWithdrawn,

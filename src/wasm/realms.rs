@@ -35,6 +35,7 @@ pub(super) fn create(cx: &mut Context, number: u32) {
         let global = cx.global_object();
         cx.add_members(global, timers::GLOBALS);
         cx.add_members(global, console::GLOBALS);
+        super::web::add_globals(cx);
     });
     // Nothing above is metered, and a realm is much for the collector to overlook.
     cx.meter.hasten_poll();

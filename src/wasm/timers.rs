@@ -81,22 +81,30 @@ fn run_callback(
     cx.tail_call(callback, this, &arguments)
 }
 
-fn set_timer(cx: &mut Context, call: Call, repeats: bool) -> Completion<Value> {
+pub(super) fn set_timer(cx: &mut Context, call: Call, repeats: bool) -> Completion<Value> {
     let callback = cx.require_callable(call.arg(0))?;
     let delay = cx.to_int32(call.arg(1))?.max(0).cast_unsigned();
     cx.charge(4 + call.arguments().len())?;
-    if cx.agent_state::<Timers>().active.len() >= MAX_TIMERS {
-        return Err(cx.range_error("Too many timers: 100,000 may be set at once"));
-    }
     let arguments = (call.arguments().len() > 2).then(|| cx.list_from(call.arguments_from(2)));
     let job = cx
         .new_job(run_callback, [callback.into(), cx.global_object().into()], arguments.into())
         .of_kind(JobKind::Timer);
+    add(cx, job, delay, repeats).map(Value::from)
+}
+
+pub(super) fn add(cx: &mut Context, job: Job, delay: u32, repeats: bool) -> Completion<u32> {
+    if cx.agent_state::<Timers>().active.len() >= MAX_TIMERS {
+        return Err(cx.range_error("Too many timers: 100,000 may be set at once"));
+    }
     let timers = cx.agent_state::<Timers>();
     timers.last_id = timers.last_id % i32::MAX.cast_unsigned() + 1;
     let id = timers.last_id;
     timers.schedule(id, Timer { job, delay, repeats, nesting: 0 });
-    Ok(id.into())
+    Ok(id)
+}
+
+pub(super) fn remove(cx: &mut Context, id: u32) {
+    cx.agent_state::<Timers>().active.remove(&id);
 }
 
 fn clear_timer(cx: &mut Context, call: Call) -> Completion<Value> {
@@ -108,7 +116,7 @@ fn clear_timer(cx: &mut Context, call: Call) -> Completion<Value> {
     Ok(Value::UNDEFINED)
 }
 
-fn queue_microtask(cx: &mut Context, call: Call) -> Completion<Value> {
+pub(super) fn queue_microtask(cx: &mut Context, call: Call) -> Completion<Value> {
     let callback = cx.require_callable(call.arg(0))?;
     cx.enqueue_job(
         cx.new_job(run_callback, [callback.into(), Value::UNDEFINED], Value::UNDEFINED)

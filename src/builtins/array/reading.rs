@@ -138,7 +138,7 @@ struct Joining(Vec<ObjectId>);
 
 trace_fields!(Joining: 0);
 
-type Appender = fn(&mut Context, &mut StringBuilder, Value) -> Completion<()>;
+type Appender<'a> = &'a dyn Fn(&mut Context, &mut StringBuilder, Value) -> Completion<()>;
 
 /// <https://tc39.es/ecma262/#sec-array.prototype.join>
 pub(crate) fn join(
@@ -149,7 +149,7 @@ pub(crate) fn join(
 ) -> Completion<Value> {
     let separator =
         if call.arg(0).is_undefined() { Text::from(",") } else { cx.to_text(call.arg(0))? };
-    join_with(cx, object, length, separator.units(), append_value)
+    join_with(cx, object, length, separator.units(), &append_value)
 }
 
 /// <https://tc39.es/ecma262/#sec-array.prototype.tolocalestring>
@@ -157,10 +157,11 @@ pub(crate) fn to_locale_string(
     cx: &mut Context,
     object: ObjectId,
     length: u64,
-    _: Call,
+    call: Call,
 ) -> Completion<Value> {
-    join_with(cx, object, length, Units::Latin1(b","), |cx, joined, element| {
-        let localized = cx.invoke(element, names::TO_LOCALE_STRING, &[])?;
+    let settings: &[Value] = if cx.host.has_locales() { &[call.arg(0), call.arg(1)] } else { &[] };
+    join_with(cx, object, length, Units::Latin1(b","), &|cx, joined, element| {
+        let localized = cx.invoke(element, names::TO_LOCALE_STRING, settings)?;
         append_value(cx, joined, localized)
     })
 }

@@ -3,6 +3,7 @@
 mod waiting;
 
 pub(super) use waiting::WaiterList;
+#[cfg(feature = "test262")]
 pub(crate) use waiting::poll_async_waiters;
 #[cfg(feature = "test262")]
 pub(crate) use waiting::set_can_block;

@@ -19,6 +19,7 @@ pub(crate) struct WaiterList(RefCell<Vec<Weak<Waiter>>>);
 
 struct Waiter {
     byte_index: usize,
+    milliseconds: f64,
     /// On the host's monotonic clock.
     deadline: f64,
     is_notified: Cell<bool>,
@@ -28,6 +29,8 @@ struct AsyncWaiter {
     waiter: Rc<Waiter>,
     promise: ObjectId,
     realm: RealmId,
+    /// The host's number for the job that ends the wait.
+    timeout: Option<u32>,
 }
 
 trace_fields!(AsyncWaiter: promise, realm);
@@ -59,6 +62,7 @@ pub(crate) fn set_can_block(cx: &mut Context, can_block: bool) {
 
 /// Settles the promises of `Atomics.waitAsync` whose wait is over. If some still wait, gives the
 /// earliest of their deadlines on the host's monotonic clock, which may be infinite.
+#[cfg(feature = "test262")]
 pub(crate) fn poll_async_waiters(cx: &mut Context) -> Option<f64> {
     // A termination belongs to the call whose budget has ended, and there is nobody here to tell.
     if settle_async_waiters(cx, cx.host.monotonic_time()).is_err() {
@@ -78,6 +82,9 @@ fn settle_async_waiters(cx: &mut Context, now: f64) -> Completion<()> {
     cx.scoped(|cx| {
         cx.roots.extend(finished.iter().map(|pending| Value::from(pending.promise)));
         finished.iter().try_for_each(|pending| {
+            if let Some(timeout) = pending.timeout {
+                cx.host.clone().cancel_timeout(cx, timeout);
+            }
             cx.in_realm(pending.realm, |cx| {
                 let outcome = cx.new_string(pending.waiter.outcome(now).unwrap_or_default());
                 cx.fulfill_promise(pending.promise, outcome.into())
@@ -123,6 +130,7 @@ fn do_wait(
         if timeout.is_nan() { f64::INFINITY } else { cx.host.monotonic_time() + timeout };
     let waiter = Rc::new(Waiter {
         byte_index: byte_index(&access),
+        milliseconds: timeout,
         deadline,
         is_notified: Cell::new(false),
     });
@@ -160,6 +168,18 @@ fn suspend_this_agent(cx: &mut Context, waiter: Box<Rc<Waiter>>) -> Completion<V
     )
 }
 
+fn time_out(cx: &mut Context, _: [Value; 2], promise: Completion<Value>) -> Completion<Value> {
+    let promise = cx.require_object(promise?)?;
+    let waiters = &mut cx.agent_state::<Agent>().async_waiters;
+    let count = waiters.len();
+    waiters.retain(|pending| pending.promise != promise);
+    if waiters.len() < count {
+        let outcome = cx.new_string("timed-out");
+        cx.fulfill_promise(promise, outcome.into())?;
+    }
+    cx.charge_bytes(count * 4).map(|()| Value::UNDEFINED)
+}
+
 /// <https://tc39.es/ecma262/#sec-atomics.waitasync>
 pub(super) fn wait_async(cx: &mut Context, call: Call) -> Completion<Value> {
     let value: Value = match do_wait(cx, &call, false)? {
@@ -167,7 +187,13 @@ pub(super) fn wait_async(cx: &mut Context, call: Call) -> Completion<Value> {
         Ok(waiter) => {
             let prototype = cx.intrinsic(Intrinsic::PromisePrototype);
             let (promise, realm) = (cx.new_promise(Some(prototype)), cx.realm());
-            cx.agent_state::<Agent>().async_waiters.push(AsyncWaiter { waiter, promise, realm });
+            let mut timeout = None;
+            if waiter.milliseconds.is_finite() {
+                let job = cx.new_job(time_out, [Value::UNDEFINED; 2], promise.into());
+                timeout = cx.host.clone().enqueue_timeout_job(cx, job, waiter.milliseconds)?;
+            }
+            let pending = AsyncWaiter { waiter, promise, realm, timeout };
+            cx.agent_state::<Agent>().async_waiters.push(pending);
             promise.into()
         }
     };

@@ -175,7 +175,7 @@ fn construct(cx: &mut Context, call: Call) -> Completion<Value> {
     Ok(cx.new_with_slots(Some(prototype), DateValue(time)).into())
 }
 
-fn this_time(cx: &mut Context, this: Value) -> Completion<f64> {
+pub(super) fn this_time(cx: &mut Context, this: Value) -> Completion<f64> {
     Ok(cx.require_slots::<DateValue>(this, "Date")?.0)
 }
 

@@ -9,7 +9,8 @@ mod unicode;
 
 pub(super) use iterator::PROTOTYPE as ITERATOR_PROTOTYPE;
 pub(super) use substitution::{HELPERS, Match, Replacements};
-pub(super) use unicode::{Form, normalized, to_lower_case, to_upper_case};
+pub(crate) use unicode::well_formed;
+pub(super) use unicode::{to_lower_case, to_upper_case};
 
 use super::locale;
 use crate::heap::{JsString, MAX_STRING_LENGTH, Text, Value, names};
@@ -50,7 +51,7 @@ pub(super) static PROTOTYPE: Blueprint = Blueprint {
         Member::method("localeCompare", 1, locale::compare),
         Member::method("match", 1, patterns::match_once),
         Member::method("matchAll", 1, patterns::match_all),
-        Member::method("normalize", 0, unicode::normalize),
+        Member::method("normalize", 0, super::normalization::normalize),
         Member::method("padEnd", 1, |cx, call| pad(cx, call, Side::End)),
         Member::method("padStart", 1, |cx, call| pad(cx, call, Side::Start)),
         Member::method("repeat", 1, repeat),

@@ -1,19 +1,11 @@
-//! The string methods that know Unicode: case, normalization and well-formedness.
+//! The string methods that know Unicode: case and well-formedness.
 
 use super::{CHUNK, this_text};
-use crate::heap::{Text, Units, Value};
+use crate::heap::{Units, Value};
 use crate::runtime::{Completion, Context, StringBuilder};
 use crate::vm::Call;
-use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use icu_properties::CodePointSetData;
 use icu_properties::props::{CaseIgnorable, Cased};
-
-/// A normalization form.
-#[derive(Clone, Copy)]
-pub(in crate::builtins) struct Form {
-    pub composed: bool,
-    pub compatible: bool,
-}
 
 fn is_ascii(cx: &mut Context, units: Units) -> Completion<bool> {
     cx.charge_bytes(units.len())?;
@@ -105,77 +97,13 @@ pub(super) fn is_well_formed(cx: &mut Context, call: Call) -> Completion<Value> 
 /// <https://tc39.es/ecma262/#sec-string.prototype.towellformed>
 pub(super) fn to_well_formed(cx: &mut Context, call: Call) -> Completion<Value> {
     let text = this_text(cx, &call)?;
-    map_code_points(cx, text.units(), &|result, code_point, _| {
+    well_formed(cx, text.units())
+}
+
+pub(crate) fn well_formed(cx: &mut Context, units: Units) -> Completion<Value> {
+    map_code_points(cx, units, &|result, code_point, _| {
         result.push_code_point(
             char::from_u32(code_point).unwrap_or(char::REPLACEMENT_CHARACTER).into(),
         );
     })
-}
-
-/// <https://tc39.es/ecma262/#sec-string.prototype.normalize>
-pub(super) fn normalize(cx: &mut Context, call: Call) -> Completion<Value> {
-    let text = this_text(cx, &call)?;
-    let name = if call.arg(0).is_undefined() { "NFC".into() } else { cx.to_text(call.arg(0))? };
-    let Some(kind) =
-        ["NFC", "NFD", "NFKC", "NFKD"].iter().position(|known| name.units().equals_ascii(known))
-    else {
-        return Err(cx.range_error("The normalization form should be one of NFC, NFD, NFKC, NFKD"));
-    };
-    let text = normalized(cx, text, Form { composed: kind % 2 == 0, compatible: kind >= 2 })?;
-    Ok(cx.string_from_text(text).into())
-}
-
-pub(in crate::builtins) fn normalized(
-    cx: &mut Context,
-    text: Text,
-    form: Form,
-) -> Completion<Text> {
-    let units = text.units();
-    if is_ascii(cx, units)? {
-        return Ok(text);
-    }
-    // The library buffers and sorts a whole run of combining marks at once.
-    cx.reserve(units.len().saturating_mul(16))?;
-    let (mut result, mut position) = (StringBuilder::default(), 0);
-    while position < units.len() {
-        let mut well_formed = std::iter::from_fn(|| {
-            let (code_point, width) = units.code_point_at(position)?;
-            char::from_u32(code_point).inspect(|_| position += width)
-        });
-        append_normalized(cx, &mut well_formed, form, &mut result)?;
-        if let Some(lone_surrogate) = units.get(position) {
-            result.append(cx, Units::Utf16(&[lone_surrogate]))?;
-            position += 1;
-        }
-    }
-    let string = result.finish(cx)?;
-    cx.text(string)
-}
-
-fn append_normalized(
-    cx: &mut Context,
-    input: &mut dyn Iterator<Item = char>,
-    form: Form,
-    result: &mut StringBuilder,
-) -> Completion<()> {
-    let mut append = |characters: &mut dyn Iterator<Item = char>| {
-        cx.metered(characters).for_each(|cx, character| {
-            result.append(cx, Units::Utf16(character.encode_utf16(&mut [0; 2])))
-        })
-    };
-    if form.composed {
-        let normalizer = if form.compatible {
-            ComposingNormalizerBorrowed::new_nfkc()
-        } else {
-            ComposingNormalizerBorrowed::new_nfc()
-        };
-        append(&mut normalizer.normalize_iter(input))
-    } else {
-        let normalizer = if form.compatible {
-            DecomposingNormalizerBorrowed::new_nfkd()
-        } else {
-            DecomposingNormalizerBorrowed::new_nfd()
-        };
-        append(&mut normalizer.normalize_iter(input))
-    }
 }

@@ -6,6 +6,7 @@ use crate::builtins::regexp::escape_regexp_pattern;
 use crate::heap::{JsString, ObjectFlags, ObjectId, PropertyKey, Value, Variant, names};
 use crate::runtime::{Completion, Context, ErrorData, PromiseData, PromiseState};
 use crate::wasm::transfer::kinds::{self, Kind};
+use crate::wasm::web::PlatformObject;
 
 const MAX_DEPTH: usize = 5;
 /// Of one object.
@@ -175,6 +176,9 @@ impl Inspector {
         if let Some(length) = array_length {
             self.elements(cx, object, length as usize, &mut entries)?;
         }
+        if let Some(&PlatformObject { shown: Some(shown), .. }) = cx.slots(object) {
+            self.platform_state(cx, shown, &mut entries)?;
+        }
         self.properties(cx, object, &mut entries)?;
         Ok(enclose(if prefix == "Array" { "" } else { &prefix }, array_length.is_some(), &entries))
     }
@@ -215,6 +219,27 @@ impl Inspector {
             }
             _ => "<pending>".into(),
         })
+    }
+
+    fn platform_state(
+        &mut self,
+        cx: &mut Context,
+        shown: ObjectId,
+        entries: &mut Vec<String>,
+    ) -> Completion<()> {
+        let Some(count) = cx.heap[shown].array_length() else {
+            return self.properties(cx, shown, entries);
+        };
+        for index in 0..count {
+            if !self.has_room(entries, (count - index) as usize) {
+                break;
+            }
+            let pair = cx.get_index(shown, index.into())?;
+            let pair = cx.require_object(pair)?;
+            let (name, value) = (cx.get_index(pair, 0)?, cx.get_index(pair, 1)?);
+            entries.push(self.value(cx, name)? + " => " + &self.value(cx, value)?);
+        }
+        Ok(())
     }
 
     /// Gives the size.

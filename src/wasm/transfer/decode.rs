@@ -25,9 +25,29 @@ const ERROR_PROTOTYPES: [(&str, Intrinsic); 8] = [
 pub(crate) fn receive(cx: &mut Context, length: usize, budget: &Rc<Budget>) -> Completion<List> {
     cx.reserve(length)?;
     let message = bridge::take_message(length);
+    read_all(cx, &message, budget, false)
+}
+
+/// <https://html.spec.whatwg.org/#dom-structuredclone>. The error is why the value has no copy.
+pub(crate) fn clone_value(cx: &mut Context, value: Value) -> Completion<Result<Value, String>> {
+    let message = match super::Encoder::local(cx, value)? {
+        Ok(message) => message,
+        Err(reason) => return Ok(Err(reason)),
+    };
+    let values = read_all(cx, message.bytes(), &cx.budget().clone(), true)?;
+    Ok(Ok(cx.items(values)[0]))
+}
+
+fn read_all(
+    cx: &mut Context,
+    message: &[u8],
+    budget: &Rc<Budget>,
+    is_local: bool,
+) -> Completion<List> {
     let values = cx.new_list();
     let mut decoder = Decoder {
-        reader: Reader::new(&message),
+        is_local,
+        reader: Reader::new(message),
         budget,
         objects: None,
         keys: None,
@@ -41,7 +61,7 @@ pub(crate) fn receive(cx: &mut Context, length: usize, budget: &Rc<Budget>) -> C
 }
 
 /// A message of one value, which is thrown if the length is negative.
-pub(super) fn receive_outcome(cx: &mut Context, length: f64) -> Completion<Value> {
+pub(crate) fn receive_outcome(cx: &mut Context, length: f64) -> Completion<Value> {
     let values = receive(cx, length.abs() as usize, &cx.budget().clone())?;
     let value = cx.items(values)[0];
     if length < 0.0 { Err(cx.throw(value)) } else { Ok(value) }
@@ -59,6 +79,8 @@ struct Container {
 
 struct Decoder<'a> {
     reader: Reader<'a>,
+    /// The guest wrote the message: an error has its stack, and a view its place in the buffer.
+    is_local: bool,
     budget: &'a Rc<Budget>,
     /// By number. Both lists are made when the first object is met.
     objects: Option<List>,
@@ -204,6 +226,11 @@ impl Decoder<'_> {
         }
         cx.heap.add_property(error, names::MESSAGE, message.into(), Attributes::HIDDEN);
         cx.install_stack(error, "", None);
+        if self.is_local {
+            let stack = self.string(cx)?;
+            let stack = Descriptor::data(stack.into(), Attributes::HIDDEN);
+            cx.define_property_or_throw(error, names::STACK, &stack)?;
+        }
         Ok(error)
     }
 
@@ -226,7 +253,10 @@ impl Decoder<'_> {
             }
             Tag::View => {
                 let (class, buffer) = (self.reader.text(), self.read(cx)?);
-                kinds::new_view(cx, &class.units().to_rust_string(), buffer)
+                let [offset, length] = [(); 2].map(|()| {
+                    if self.is_local { self.reader.count().into() } else { Value::UNDEFINED }
+                });
+                kinds::new_view(cx, &class.units().to_rust_string(), &[buffer, offset, length])
             }
             _ => {
                 let primitive = self.read(cx)?;

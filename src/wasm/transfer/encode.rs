@@ -62,6 +62,8 @@ pub(crate) struct Encoder {
     loan_ids: hashbrown::HashMap<u64, u32>,
     open: Vec<Container>,
     costly_copies: usize,
+    /// The message is not for the embedder: nothing crosses by reference, and `then` is no danger.
+    is_local: bool,
 }
 
 impl Encoder {
@@ -75,7 +77,12 @@ impl Encoder {
             loan_ids: hashbrown::HashMap::new(),
             open: Vec::new(),
             costly_copies: 0,
+            is_local: false,
         }
+    }
+
+    pub fn for_plain_data(cx: &mut Context) -> Encoder {
+        Encoder { is_local: true, ..Encoder::new(cx) }
     }
 
     pub fn send(self, cx: &mut Context, event: Event, id: u32) -> f64 {
@@ -120,6 +127,18 @@ impl Encoder {
         self.writer.boolean(matches!(kind, ErrorKind::Range));
         self.writer.text(&message);
         Ok(())
+    }
+
+    /// The message of a value that stays in the guest, or why it has no copy.
+    pub(super) fn local(cx: &mut Context, value: Value) -> Completion<Result<Writer, String>> {
+        let mut encoder = Encoder::for_plain_data(cx);
+        Ok(match encoder.value(cx, value, Value::UNDEFINED) {
+            Ok(()) => Ok(encoder.writer),
+            Err(failure) => match encoder.explain(cx, failure, "value")? {
+                (ErrorKind::Range, message) => return Err(cx.range_error(&message)),
+                (_, message) => Err(message),
+            },
+        })
     }
 
     /// Names and values in turn.
@@ -200,7 +219,7 @@ impl Encoder {
             _ => cx.get_enumerable_own(object, key)?,
         };
         let Some(value) = value else { return Ok(()) };
-        if key == names::THEN && cx.is_callable(value) {
+        if key == names::THEN && !self.is_local && cx.is_callable(value) {
             self.open.pop();
             return Err(THENABLE);
         }
@@ -248,6 +267,9 @@ impl Encoder {
                 self.string(cx, digits)?;
             }
             Variant::Object(function) if cx.heap[function].is(ObjectFlags::CALLABLE) => {
+                if self.is_local {
+                    return Err(Failure::NoCopy("a function"));
+                }
                 self.function(cx, Loan { function, this, holder })?;
             }
             Variant::Object(object) => {
@@ -336,6 +358,7 @@ impl Encoder {
                     cx.list_from(&[names::CAUSE, names::ERRORS].map(PropertyKey::to_compact_value));
                 self.begin(cx, object, Tag::Error, (None, 0), Some(keys))?;
             }
+            Kind::Promise if self.is_local => return Err(Failure::NoCopy("a promise")),
             Kind::Promise => {
                 self.count_costly_copy(cx)?;
                 let id = calls::next_promise_id(cx);
@@ -357,6 +380,19 @@ impl Encoder {
                 self.write(cx, primitive, None, Value::UNDEFINED)?;
             }
             Kind::Buffer(block) => self.buffer(cx, &block)?,
+            Kind::View { class, buffer, block } if self.is_local => {
+                self.writer.tag(Tag::View);
+                self.writer.text(class);
+                self.write(cx, buffer.into(), None, Value::UNDEFINED)?;
+                let is_typed = kinds::is_view(cx, object);
+                let length = if is_typed {
+                    kinds::typed_array_length(cx, object)
+                } else {
+                    block.range.len()
+                };
+                self.writer.count(block.range.start as u32);
+                self.writer.count(length as u32);
+            }
             Kind::View { class, buffer, block } => {
                 self.writer.tag(Tag::View);
                 self.writer.text(class);
@@ -384,7 +420,7 @@ impl Encoder {
 
     /// An array, or an object that is copied as its own enumerable properties.
     fn record(&mut self, cx: &mut Context, object: ObjectId) -> Result<(), Failure> {
-        if cx.peek(object, names::THEN).is_some_and(|then| cx.is_callable(then)) {
+        if !self.is_local && cx.peek(object, names::THEN).is_some_and(|then| cx.is_callable(then)) {
             return Err(THENABLE);
         }
         if !cx.is_array(object.into())? {

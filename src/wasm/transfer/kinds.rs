@@ -7,6 +7,7 @@ use crate::builtins::regexp::source_and_flags;
 use crate::builtins::{CollectionKind, typed_array};
 use crate::heap::{JsString, ObjectData, ObjectFlags, ObjectId, Value};
 use crate::runtime::{Bytes, Completion, Context, ErrorData, Intrinsic, PromiseData};
+use crate::wasm::web::PlatformObject;
 use std::ops::Range;
 
 /// Some of a buffer's bytes.
@@ -92,6 +93,8 @@ pub(crate) fn classify(cx: &mut Context, object: ObjectId) -> Kind {
         )
     } else if let Some(primitive) = cx.unwrap_primitive(object.into()) {
         Kind::Boxed(primitive)
+    } else if let Some(platform) = cx.slots::<PlatformObject>(object) {
+        Kind::Opaque(platform.description)
     } else {
         Kind::Opaque("an object with internal state")
     }
@@ -149,11 +152,11 @@ pub(super) fn new_buffer(
     Ok(buffer.into_object(cx))
 }
 
-/// A view of the whole buffer. The constructor is the intrinsic one, so no guest code runs.
-pub(super) fn new_view(cx: &mut Context, class: &str, buffer: Value) -> Completion<ObjectId> {
+/// The constructor is the intrinsic one, so no guest code runs.
+pub(super) fn new_view(cx: &mut Context, class: &str, arguments: &[Value]) -> Completion<ObjectId> {
     let Some(constructor) = Intrinsic::from_name(class) else {
         return Err(cx.type_error(&format!("Cannot copy a {class}")));
     };
     let constructor = cx.intrinsic(constructor);
-    cx.construct(constructor, &[buffer], constructor)
+    cx.construct(constructor, arguments, constructor)
 }

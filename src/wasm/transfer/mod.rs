@@ -10,6 +10,6 @@ pub(super) mod kinds;
 pub(super) mod promises;
 mod wire;
 
-pub(super) use decode::receive;
+pub(super) use decode::{clone_value, receive, receive_outcome};
 pub(super) use encode::Encoder;
 pub(super) use wire::{Reader, Writer};

@@ -1,0 +1,113 @@
+// Intl, the methods that depend on a locale, and normalize must give in a sandbox what they give in Node.
+
+import { test } from "node:test";
+import { compareAll, comparisonOf } from "./support/comparison.js";
+import { sandboxFor } from "./support/package.js";
+import { Random, seeds } from "./support/random.js";
+
+test("Intl", async (t) =>
+  compareAll(t, await sandboxFor(t), {
+    returning: [
+      () => [1234.5, -0, NaN, 10n ** 30n, "1.00000000000000000005", null].map(Intl.NumberFormat("de").format),
+      () => new Intl.NumberFormat("en", { style: "currency", currency: "EUR" }).formatToParts(-5),
+      () => new Intl.NumberFormat("en", { notation: "compact" }).formatRange(1e3, 5e6),
+      () => new Intl.DateTimeFormat("ja", { dateStyle: "full", timeZone: "Asia/Tokyo" }).formatToParts(new Date(0)),
+      () => Intl.DateTimeFormat("en", { timeZone: "UTC" }).formatRange(0, 1e10),
+      () => Intl.DateTimeFormat().resolvedOptions(),
+      () => ["a10", "Z", "a9", "ä"].toSorted(new Intl.Collator("sv", { numeric: true }).compare),
+      () => [1, 2, 3, 11].map((count) => new Intl.PluralRules("en", { type: "ordinal" }).select(count)),
+      () => new Intl.PluralRules("pl").resolvedOptions(),
+      () => new Intl.RelativeTimeFormat("fr", { numeric: "auto" }).format(-1, "day"),
+      () => new Intl.ListFormat("en", { type: "disjunction" }).format(new Set("abc")),
+      () => [Intl.getCanonicalLocales(["EN-us", "zh-hant"]), Intl.Collator.supportedLocalesOf(["de", "zz"])],
+      () => {
+        const format = Intl.NumberFormat();
+        return [format instanceof Intl.NumberFormat, format.format === format.format, format.constructor.name];
+      },
+      () => new (class extends Intl.NumberFormat {})("hi").format(1e7),
+      () => {
+        class Options {
+          other = Symbol();
+          get style() {
+            return "percent";
+          }
+        }
+        return new Intl.NumberFormat({ length: 1, 0: "tr" }, new Options()).format(0.5);
+      },
+    ],
+    throwing: [
+      () => new Intl.NumberFormat("not a locale"),
+      () => new Intl.NumberFormat([1]),
+      () => new Intl.NumberFormat("en", null),
+      () => new Intl.NumberFormat("en", { style: "currency" }),
+      () => new Intl.NumberFormat("en", { maximumFractionDigits: Infinity }),
+      () => new Intl.DateTimeFormat("en", { timeZone: "Nowhere" }),
+      () => new Intl.DateTimeFormat().format(NaN),
+      () => Intl.PluralRules(),
+      () => new Intl.ListFormat().format([1]),
+      () => new Intl.RelativeTimeFormat().format(1, "aeon"),
+      () => Intl.ListFormat.prototype.format.call(new Intl.Collator(), []),
+    ],
+  }));
+
+test("the methods that depend on a locale", async (t) =>
+  compareAll(t, await sandboxFor(t), {
+    returning: [
+      () => [(1e6).toLocaleString(), 5000n.toLocaleString("fr"), (0.5).toLocaleString("en", { style: "percent" })],
+      () => [
+        [1e3, null, new Date(0)].toLocaleString("de", { timeZone: "UTC" }),
+        Int16Array.of(1e4).toLocaleString("de"),
+      ],
+      () => ["a".localeCompare("B"), "a".localeCompare("á", "en", { sensitivity: "base" }), "a".localeCompare()],
+      () => ["I".toLocaleLowerCase("tr"), "i".toLocaleUpperCase(["tr"]), "ßΣ".toLocaleUpperCase()],
+      () => [new Date(NaN).toLocaleDateString("en", { year: "numeric" }), new Date(0).toLocaleTimeString()],
+    ],
+    throwing: [
+      () => Date.prototype.toLocaleString.call(0),
+      () => "".localeCompare.call(null, "a"),
+      () => "a".toLocaleUpperCase("_"),
+      () => new Date(0).toLocaleDateString("en", { timeStyle: "short" }),
+      () => new Date(0).toLocaleTimeString("en", { dateStyle: "short" }),
+      () => "a".normalize("nfc"),
+    ],
+  }));
+
+test("dates under generated options", async (t) => {
+  const compare = comparisonOf(await sandboxFor(t), (method, time, ...settings) => new Date(time)[method](...settings));
+  const choices = Object.entries({
+    weekday: "long",
+    era: "short",
+    year: "2-digit",
+    month: "short",
+    day: "numeric",
+    dayPeriod: "short",
+    hour: "numeric",
+    minute: "2-digit",
+    second: "numeric",
+    fractionalSecondDigits: 2,
+    timeZoneName: "short",
+    timeZone: "Asia/Kathmandu",
+    hour12: false,
+    dateStyle: "medium",
+    timeStyle: "short",
+  });
+  for (const seed of seeds(400)) {
+    const random = new Random(seed);
+    await compare(
+      random.pick(["toLocaleString", "toLocaleDateString", "toLocaleTimeString"]),
+      random.bits() * 997,
+      random.pick([undefined, "en-US", "de", ["zz", "ar-EG"]]),
+      Object.fromEntries(random.several(0, 3, () => random.pick(choices))),
+    );
+  }
+});
+
+test("generated text is normalized, across the pieces in which it goes to the host", async (t) => {
+  const compare = comparisonOf(await sandboxFor(t), (text, count, form) => text.repeat(count).normalize(form));
+  const characters = [..."eé가ᄀᆨﬁﷺǺ一ｶﾞ😀\u0301\u0323\u1161\ufeff\u0344", "\ud800"];
+  for (const seed of seeds(200)) {
+    const random = new Random(seed);
+    const text = random.several(1, 8, () => random.pick(characters)).join("") + "가";
+    await compare(text, random.chance(0.2) ? 4000 : 1, random.pick([undefined, "NFD", "NFKC", "NFKD"]));
+  }
+});
