@@ -22,6 +22,11 @@ pub(crate) trait Host: std::any::Any {
         false
     }
 
+    /// Whether its default locale puts ASCII text in the order of Unicode's root collation.
+    fn has_root_collation(&self, _cx: &mut Context) -> Completion<bool> {
+        Ok(false)
+    }
+
     /// <https://tc39.es/ecma262/#sec-hostenqueuetimeoutjob>. Gives a number for [`Host::cancel_timeout`],
     /// or `None` from a host that polls for timeouts instead.
     fn enqueue_timeout_job(

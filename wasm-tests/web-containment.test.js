@@ -155,7 +155,7 @@ test("an input that would hold the host up or bring it down is refused", async (
     ["new URL('https://' + 'é'.repeat(5000))", /host is too long/],
     ["new URL('https://a').hostname = 'é'.repeat(5000)", /host is too long/],
     ["new URLSearchParams('a&'.repeat(2e5))", /100,000 parameters/],
-    ["'a'.localeCompare('a'.repeat(3e6))", /2 MiB/],
+    ["'é'.localeCompare('a'.repeat(3e6))", /2 MiB/],
     ["'\\u0301\\u0323'.repeat(200).normalize()", /256 combining marks/],
     ["'\\u0301\\u0323'.repeat(200).localeCompare('a')", /256 combining marks/],
     ["new Intl.Collator({ length: 2 ** 53 })", /100 may be given/],
@@ -165,6 +165,7 @@ test("an input that would hold the host up or bring it down is refused", async (
     ["Intl.NumberFormat().formatToParts(10n ** 2000n)", /too long/],
     ["Intl.DateTimeFormat('my', { calendar: 'islamic-civil' }).formatToParts(0)", /not split into parts/],
     ["Intl.DateTimeFormat('my-u-ca-islamic').formatRangeToParts(0, 1e14)", /not split into parts/],
+    ["Intl.DateTimeFormat('de-CH', { weekday: 'short', hour: 'numeric' }).formatRangeToParts(-1e14, 0)", /not split/],
     ["(1n << 100_000n).toLocaleString()", /too long/],
     ["structuredClone(Array(10_001).fill().reduce((inner) => [inner], 0))", /10,000 deep/],
   ]) {

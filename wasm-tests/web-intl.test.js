@@ -1,8 +1,12 @@
 // Intl, the methods that depend on a locale, and normalize must give in a sandbox what they give in Node.
 
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
 import { test } from "node:test";
+import { pathToFileURL } from "node:url";
 import { compareAll, comparisonOf } from "./support/comparison.js";
-import { sandboxFor } from "./support/package.js";
+import { packageFolder, sandboxFor } from "./support/package.js";
 import { Random, seeds } from "./support/random.js";
 
 test("Intl", async (t) =>
@@ -71,6 +75,30 @@ test("the methods that depend on a locale", async (t) =>
       () => "a".normalize("nfc"),
     ],
   }));
+
+test("generated text is compared, whether or not it is all ASCII", async (t) => {
+  const compare = comparisonOf(await sandboxFor(t), (texts) =>
+    texts.map((left) => texts.map((right) => left.localeCompare(right)).join()),
+  );
+  await compare(Array.from({ length: 130 }, (_, code) => String.fromCharCode(code)));
+  for (const seed of seeds(30)) {
+    const random = new Random(seed);
+    await compare(random.several(30, 30, () => random.several(0, 4, () => random.pick("aAaAbBcChH -_19é\0")).join("")));
+  }
+});
+
+test("a host's own locale decides the order, unless the sandbox is deterministic", () => {
+  const program = `
+    import { createSandbox } from "${pathToFileURL(join(packageFolder, "cloche.js"))}";
+    for (const deterministic of [undefined, { seed: 1, now: 0 }]) {
+      console.log((await createSandbox({ deterministic })).evaluateSync("'ch'.localeCompare('d') + ' ' + .5.toLocaleString()"));
+    }`;
+  const env = { ...process.env, LC_ALL: "cs_CZ.UTF-8" };
+  assert.equal(
+    execFileSync(process.execPath, ["--input-type=module", "-e", program], { env, encoding: "utf8" }),
+    "1 0,5\n-1 0.5\n",
+  );
+});
 
 test("dates under generated options", async (t) => {
   const compare = comparisonOf(await sandboxFor(t), (method, time, ...settings) => new Date(time)[method](...settings));

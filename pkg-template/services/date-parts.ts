@@ -15,8 +15,14 @@ const OWN_CALENDARS: Record<string, string> = {
 };
 
 export function requireSafeToSplit(format: Intl.DateTimeFormat): void {
-  const { locale, calendar } = format.resolvedOptions();
+  const { locale, calendar, weekday, dateStyle } = format.resolvedOptions();
   const language = locale.split("-", 1)[0]!;
-  if (calendar === "gregory" ? GREGORIAN_LANGUAGES.includes(language) : OWN_CALENDARS[calendar] === language) return;
-  throw new RangeError(`A date in ${locale} with the ${calendar} calendar can be formatted, but not split into parts`);
+  const isCommon =
+    calendar === "gregory" ? GREGORIAN_LANGUAGES.includes(language) : OWN_CALENDARS[calendar] === language;
+  // Swiss German has such a field where a weekday meets an era, which a range can bring in unasked.
+  const isSwissWeekday = locale.startsWith("de-CH") && (weekday !== undefined || dateStyle === "full");
+  if (isCommon && !isSwissWeekday) return;
+  throw new RangeError(
+    `This date in ${locale}, with the ${calendar} calendar, can be formatted, but not split into parts`,
+  );
 }

@@ -15,6 +15,9 @@ minute month notation numberingSystem numeric roundingIncrement roundingMode rou
 signDisplay style timeStyle timeZone timeZoneName trailingZeroDisplay type unit unitDisplay usage useGrouping weekday
 year`.split(/\s/);
 
+/** Locales that leave the order of ASCII text as it is in Unicode's root collation. */
+const ROOT_COLLATION = /^(de|en|es|fr|it|nl|pt)(-[A-Z\d]+)?$/;
+
 const MAX_SETTINGS_LENGTH = 4096;
 /** Formatting a list or a long number takes more than linear time. */
 const MAX_LIST_ITEMS = 1000;
@@ -49,6 +52,7 @@ export function intlServices(isDeterministic: boolean): Services {
 
   return {
     optionNames: () => OPTION_NAMES,
+    hasRootCollation: () => ROOT_COLLATION.test(new Intl.Collator(...settle(undefined)).resolvedOptions().locale),
     intl(kind: Kind, locales: Locales, options: Options, method?: string, first?: unknown, second?: unknown) {
       const isSplit = method?.endsWith("ToParts");
       const digits = isSplit ? MAX_SPLIT_DIGITS : MAX_DIGITS;

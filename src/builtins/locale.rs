@@ -4,7 +4,7 @@
 use super::normalization::{is_mark, normalized};
 use super::string::{self, this_text};
 use super::{bigint, date, number};
-use crate::heap::{Text, Value};
+use crate::heap::{Text, Units, Value};
 use crate::runtime::{Completion, Context, NativeFn};
 use crate::vm::Call;
 use std::cmp::Ordering;
@@ -85,10 +85,43 @@ fn weights(text: &Text, level: Level) -> impl Iterator<Item = u32> {
     })
 }
 
+/// The place of each printable ASCII character in Unicode's root collation, case aside; else zero.
+static ROOT_RANKS: [u8; 256] = {
+    let order = br#" _-,;:!?.'"()[]{}@*/\&#%`^+<=>|~$0123456789abcdefghijklmnopqrstuvwxyz"#;
+    let (mut ranks, mut place) = ([0; 256], 0);
+    while place < order.len() {
+        ranks[order[place] as usize] = place as u8 + 1;
+        ranks[order[place].to_ascii_uppercase() as usize] = place as u8 + 1;
+        place += 1;
+    }
+    ranks
+};
+
+/// Spares a sort the trip to the host for each comparison, where the answer is known.
+fn compare_ascii(cx: &mut Context, left: &Text, call: &Call) -> Completion<Option<Ordering>> {
+    let has_defaults = call.arg(1).is_undefined() && call.arg(2).is_undefined();
+    let Some(right) = call.arg(0).as_string().filter(|_| has_defaults) else { return Ok(None) };
+    let right = cx.text(right)?;
+    let (Units::Latin1(left), Units::Latin1(right)) = (left.units(), right.units()) else {
+        return Ok(None);
+    };
+    cx.charge_bytes((left.len() + right.len()) * 2)?;
+    let rank = |&byte: &u8| ROOT_RANKS[usize::from(byte)];
+    let is_printable = left.iter().chain(right).all(|byte| rank(byte) > 0);
+    if !is_printable || !cx.host.clone().has_root_collation(cx)? {
+        return Ok(None);
+    }
+    // Between equals, the first difference of case decides, and lower case goes first.
+    Ok(Some(left.iter().map(rank).cmp(right.iter().map(rank)).then_with(|| right.cmp(left))))
+}
+
 /// <https://tc39.es/ecma262/#sec-string.prototype.localecompare>
 pub(super) fn compare(cx: &mut Context, call: Call) -> Completion<Value> {
     let left = this_text(cx, &call)?;
     if cx.host.has_locales() {
+        if let Some(order) = compare_ascii(cx, &left, &call)? {
+            return Ok(Value::int(order as i32));
+        }
         let left = cx.string_from_text(left);
         return localize(cx, call, "compare", left.into());
     }

@@ -1,7 +1,7 @@
 //! The package's answers to the engine's host hooks.
 
 use super::{bridge, loads, outcomes, timers};
-use crate::heap::ObjectId;
+use crate::heap::{ObjectId, Value};
 use crate::host::Host;
 use crate::modules::{LoadTicket, Module, ModuleType};
 use crate::runtime::{Completion, Context, Job, Throw};
@@ -25,6 +25,11 @@ impl Host for PackageHost {
 
     fn has_locales(&self) -> bool {
         true
+    }
+
+    fn has_root_collation(&self, cx: &mut Context) -> Completion<bool> {
+        let name = cx.key("rootCollation");
+        Ok(super::web::web_global(cx, name)? == Value::TRUE)
     }
 
     fn enqueue_timeout_job(

@@ -36,6 +36,10 @@ function optionList(options) {
   return list;
 }
 
+function makeRootCollation() {
+  return askHost("hasRootCollation");
+}
+
 function makeOptionNames() {
   /** @type {Value[]} */
   const names = askHost("optionNames");

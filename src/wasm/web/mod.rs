@@ -114,7 +114,7 @@ fn hidden(value: Value) -> Descriptor {
 }
 
 /// The realm's own, whatever the guest has done to the global object.
-fn web_global(cx: &mut Context, name: PropertyKey) -> Completion<Value> {
+pub(super) fn web_global(cx: &mut Context, name: PropertyKey) -> Completion<Value> {
     let made = cx.heap[cx.realm()].self_hosted;
     if let Some(property) = cx.stored_property(made, name) {
         return Ok(property.value);
