@@ -12,11 +12,17 @@ const FILES = {
   "my app/lib/data.json": `{ "a": 1 }`,
   "my app/escape.js": "import '../outside.js';",
   "my app/late.js": "\ufeffsetInterval(() => {\r\n\tnull.x;\r\n});",
+  "saved/marked.js": "\ufeff#!/usr/bin/env cloche\r\nconsole.log('é');\r\n",
+  "saved/wide.js": Buffer.from("\ufeffconsole.log('é');", "utf16le"),
+  "saved/legacy.js": Buffer.from("console.log('é');", "latin1"),
   "outside.js": "console.log('outside');",
 };
 
 for (const [args, status, output] of [
   [["my app/é #1.js"], 0, /^\{ a: 1 \}\n$/],
+  [["saved/marked.js"], 0, /^é\n$/],
+  [["saved/wide.js"], 0, /^é\n$/],
+  [["saved/legacy.js"], 1, /legacy\.js.*Windows-1252/],
   [["my app/escape.js"], 1, /outside\.js.*not allowed/],
   [["--allow", "outside.js", "my app/escape.js"], 0, /^outside\n$/],
   [["my app/late.js"], 1, /^my app.late\.js:2:\d+\n\tnull\.x;\n\t *\^\n\nTypeError/],

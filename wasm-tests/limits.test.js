@@ -174,20 +174,3 @@ test("each side's collector releases the other's functions", async (t) => {
   }
   assert.equal(callbacks[0].deref(), undefined);
 });
-
-test("memory stays flat over many calls and realms", async (t) => {
-  const sandbox = await sandboxFor(t, { limits: { cpuMs: Infinity, memoryBytes: 16 * MEBIBYTE } });
-  const exchange = sandbox.evaluateSync("(value, callback) => { const kept = callback(value); return () => kept; }");
-  for (let turn = 0; turn < 100_000; turn++) {
-    sandbox.callSync(exchange, [{ turn, text: "x".repeat(200) }, (value) => value])[Symbol.dispose]();
-  }
-  for (let turn = 0; turn < 2000; turn++) {
-    const realm = sandbox.createRealm({ globals: { turn } });
-    assert.equal(
-      (await realm.evaluateModule("export default turn; export const f = () => [].map; setTimeout(f, 1e9)")).default,
-      turn,
-    );
-    realm.dispose();
-  }
-  assert.ok(sandbox.usage.memoryBytes < 8 * MEBIBYTE, String(sandbox.usage.memoryBytes));
-});

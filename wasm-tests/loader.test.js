@@ -127,6 +127,43 @@ test("in a browser, a redirect off the list is never run", async (t) => {
   assert.match(refused, /not allowed/);
 });
 
+test("in a browser, a request has no cookie and no referrer, and is based on the page's URL", async (t) => {
+  const files = { "/app/index.html": "<!doctype html>", "/app/a.js": OWN_URL };
+  const { page, server } = await openPage(t, { files, path: "/app/?token=1#top", headers: { "set-cookie": "id=1" } });
+  const requests = [];
+  page.on("request", (request) => request.url().endsWith("/a.js") && requests.push(request.allHeaders()));
+  const url = await page.evaluate(async () => {
+    await fetch("./a.js");
+    const sandbox = await (await import("/pkg/cloche.js")).createSandbox({ modules: { allow: ["./"] } });
+    return (await sandbox.import("./a.js")).default;
+  });
+  assert.equal(url, `${server.origin}/app/a.js`);
+  const sent = (await Promise.all(requests)).map(({ cookie, referer }) => [Boolean(cookie), Boolean(referer)]);
+  assert.deepEqual(sent, [
+    [true, true],
+    [false, false],
+  ]);
+});
+
+test("a predicate sees the normalised URL of each hop, and governs the fetch option too", async (t) => {
+  const [checked, fetched] = [[], []];
+  const allow = (url) => checked.push(url.href) > 0 && url.pathname.startsWith("/app/");
+  const fetch = async (url) => fetched.push(url) && Response.redirect("https://modules.invalid/secret.js");
+  const sandbox = await sandboxFor(t, { modules: { allow, fetch } });
+  await assert.rejects(sandbox.import("HTTPS://MODULES.invalid:443/x/../app/a.js"), NOT_ALLOWED);
+  await assert.rejects(sandbox.import("data:text/javascript,0"), NOT_ALLOWED);
+  assert.deepEqual(checked, [`${BASE}a.js`, "https://modules.invalid/secret.js", "data:text/javascript,0"]);
+  assert.deepEqual(fetched, [`${BASE}a.js`]);
+});
+
+test("a response is read in the encoding that it declares, if it is not UTF-8", async (t) => {
+  const headers = { "content-type": "Application/JavaScript; charset=ISO-8859-1" };
+  const fetch = async (url) => new Response(Buffer.from("export default 'é'", url.slice(BASE.length)), { headers });
+  const sandbox = await sandboxFor(t, { modules: { baseUrl: BASE, allow: ["./"], fetch } });
+  for (const encoding of ["latin1", "utf8", "utf16le"])
+    assert.equal((await sandbox.import(`./${encoding}`)).default, "é");
+});
+
 test("a failed load names the URL, the importer and the cause", async (t) => {
   const { sandbox } = await served(t, {
     files: { "/ok/a.js": "import './gone.js'", "/ok/page.html": "<p>", "/ok/d.json": "{" },
@@ -153,6 +190,13 @@ test("a file runs however it was saved, or its encoding is named", async (t) => 
   });
   for (const name of ["marked é", "little", "big"]) assert.equal((await sandbox.import(`./${name}.js`)).default, "é");
   await assert.rejects(sandbox.import("./legacy.js"), guestError("TypeError", /line 2/, /UTF-8/, /Windows-1252/));
+});
+
+test("a specifier with an accent in its host resolves however often it is asked for", async (t) => {
+  const sandbox = await sandboxFor(t, { modules: { load: () => OWN_URL } });
+  const source =
+    "export let url; for (let turn = 0; turn < 30_000; turn++) url = (await import('https://é.invalid/')).default";
+  assert.equal((await sandbox.evaluateModule(source)).url, "https://xn--9ca.invalid/");
 });
 
 test("a file: URL is checked by its real path", async (t) => {

@@ -1,11 +1,11 @@
 // How values cross: the section "Values" of api.d.ts.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { inspect } from "node:util";
 import { runInNewContext } from "node:vm";
 import { generateValue } from "./generators/value.js";
-import { closedError, guestError, hostError } from "./support/assertions.js";
+import { closedError, guestError, hostError, limitError } from "./support/assertions.js";
 import { sandboxFor } from "./support/package.js";
 import { Random, seeds } from "./support/random.js";
 
@@ -15,9 +15,10 @@ function show(value, seen = new Map()) {
   if (seen.has(value)) return { sameAs: seen.get(value) };
   seen.set(value, seen.size);
   if (value instanceof Error) return [value.constructor.name, value.message];
-  if (ArrayBuffer.isView(value)) return [inspect(value), show(value.buffer, seen)];
   const type = Object.getPrototypeOf(value).constructor;
-  if (![Object, Array, Map, Set].includes(type)) return inspect(value);
+  if (ArrayBuffer.isView(value)) return [type.name, value.byteOffset, value.byteLength, show(value.buffer, seen)];
+  if (type === ArrayBuffer) return [type.name, ...new Uint8Array(value)];
+  if (![Object, Array, Map, Set].includes(type)) return [type.name, type === RegExp ? String(value) : value.valueOf()];
   const parts = type === Map || type === Set ? [...value.entries()] : Object.entries(value);
   return [type.name, value.length, parts.map((pair) => pair.map((part) => show(part, seen)))];
 }
@@ -28,6 +29,46 @@ test("generated values go in and come out as structuredClone copies them", async
   for (const seed of seeds(500)) {
     const value = generateValue(new Random(seed));
     assert.deepEqual(show(sandbox.callSync(identity, [value])), show(structuredClone(value)), `seed ${seed}`);
+  }
+});
+
+test("generated values take every other way across, and the guest's structuredClone copies them too", async (t) => {
+  let value, received;
+  const globals = { give: () => value, promise: async () => value, take: (taken) => void (received = taken) };
+  const sandbox = await sandboxFor(t, { globals });
+  const ways = {
+    async "a host function"() {
+      await sandbox.evaluate("promise().then(take)");
+      return received;
+    },
+    async "a global and an export"() {
+      sandbox.setGlobal("given", value);
+      return (await sandbox.evaluateModule("export default given")).default;
+    },
+    "a throw": () => sandbox.evaluate("throw [give()]").catch(({ thrown }) => thrown[0]),
+    structuredClone: () => sandbox.evaluate("structuredClone(give())"),
+  };
+  for (const seed of seeds(200)) {
+    value = generateValue(new Random(seed));
+    for (const [name, cross] of Object.entries(ways)) {
+      assert.deepEqual(show(await cross()), show(structuredClone(value)), `seed ${seed}, by ${name}`);
+    }
+  }
+});
+
+// A round trip would not show a fault of one direction that the other undoes.
+test("each direction alone gives what structuredClone gives", async (t) => {
+  const sandbox = await sandboxFor(t);
+  const guest = await sandbox.evaluateModule(`
+    ${readFileSync(new URL("./generators/value.js", import.meta.url))}
+    ${Random}
+    export ${show}
+    export const generate = (seed) => generateValue(new Random(seed));`);
+  for (const seed of seeds(300)) {
+    const value = generateValue(new Random(seed));
+    const expected = show(structuredClone(value));
+    assert.deepEqual(show(await guest.generate(seed)), expected, `seed ${seed}, out`);
+    assert.deepEqual(await guest.show(value), expected, `seed ${seed}, in`);
   }
 });
 
@@ -72,6 +113,59 @@ test("guest getters and proxies run during the copy", async (t) => {
     "[new (class { x = 1; get y() { return 2; } })(), { get z() { return 3; } }, new Proxy([4], { get: (t, k) => k === '0' ? 5 : t[k] })]";
   assert.deepEqual(sandbox.evaluateSync(source), [{ x: 1 }, { z: 3 }, [5]]);
   assert.throws(() => sandbox.evaluateSync("({ get x() { throw new EvalError(); } })"), guestError("EvalError"));
+});
+
+test("a copy is under the call's budget", async (t) => {
+  const sandbox = await sandboxFor(t, { globals: { take() {} }, limits: { cpuMs: Infinity, fuel: 1e5 } });
+  for (const value of ["{ get x() { for (;;); } }", "new Proxy({}, { ownKeys() { for (;;); } })"]) {
+    for (const source of [`[${value}]`, `take(${value})`, `throw [${value}]`]) {
+      await assert.rejects(sandbox.evaluate(source), limitError("fuel"), source);
+    }
+    await assert.rejects(sandbox.evaluateModule(`export default ${value}`), limitError("fuel"));
+  }
+});
+
+test("a copy is a copy, and the guest's keys and tampering change no prototype on either side", async (t) => {
+  const settings = { list: [1] };
+  const sandbox = await sandboxFor(t, { globals: { settings } });
+  sandbox.evaluateSync(`settings.list.push(2);
+    for (const key of ["list", "0"]) Object.defineProperty(Object.prototype, key, { set() { throw "set"; } });
+    Map.prototype.set = Set.prototype.add = Map = Date = Uint8Array = null`);
+  assert.deepEqual(settings, { list: [1] });
+  const value = { list: [new Map([[1, 2]]), new Set([3]), new Date(4), Uint8Array.of(5)] };
+  assert.deepEqual(await sandbox.evaluateSync("(value) => value")(value), value);
+  const keyed = `JSON.parse('{ "__proto__": { "a": 1 }, "constructor": { "prototype": { "a": 1 } } }')`;
+  const copy = sandbox.evaluateSync(keyed);
+  assert.deepEqual([Object.keys(copy), copy.a, {}.a], [["__proto__", "constructor"], undefined, undefined]);
+});
+
+test("an error keeps its class, its cause and its errors, and a buffer its room to grow", async (t) => {
+  const identity = (await sandboxFor(t)).evaluateSync("(value) => value");
+  const error = await identity(new AggregateError([new URIError("inner")], "outer", { cause: [1] }));
+  assert.deepEqual([error.constructor, error.errors[0].constructor, error.cause], [AggregateError, URIError, [1]]);
+  assert.equal((await identity(new ArrayBuffer(1, { maxByteLength: 8 }))).maxByteLength, 8);
+});
+
+test("nothing of the host is reachable from what it hands over or throws", async (t) => {
+  const fail = () => {
+    throw new (class Secret extends TypeError {})("no", { cause: process });
+  };
+  const sandbox = await sandboxFor(t, { globals: { fail, later: async () => fail(), data: [new Date(), /a/] } });
+  const reached = await sandbox.evaluate(`(async () => {
+    const values = [fail, data, ...data, later().catch(() => {}), await later().catch((error) => error)];
+    for (const run of [fail, () => fail(Symbol()), () => new URL(""), () => Intl.Collator("_"), () => import("a")]) {
+      try { await run(); } catch (error) { values.push(error); }
+    }
+    return values.map((value) => value.constructor.constructor === Function && !value.cause && !/file:|node:/.test(value.stack));
+  })()`);
+  assert.deepEqual(reached, Array(11).fill(true));
+});
+
+test("a function of one sandbox is a host function to another", async (t) => {
+  const add = (await sandboxFor(t)).evaluateSync("(function add(left, right) { return left + right; })");
+  const other = await sandboxFor(t, { globals: { add } });
+  assert.deepEqual([add.name, add.length, await other.evaluate("add(1, 2)")], ["add", 2, 3]);
+  assert.equal(other.evaluateSync("add"), add);
 });
 
 test("what has no copy throws a TypeError that names its path", async (t) => {
