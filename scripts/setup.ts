@@ -1,11 +1,11 @@
 // npm run setup: installs what is missing for the build, the linters and the tests.
 
 import { announce, main } from "./lib/process.ts";
-import { ensureChromium, ensureRustLinters, ensureWasmTools } from "./lib/toolchain.ts";
+import { ensureChromium, ensureFirefox, ensureRustLinters, ensureWasmTools } from "./lib/toolchain.ts";
 
 await main(() => {
   ensureWasmTools();
   ensureRustLinters();
   ensureChromium();
-  announce("Everything is installed");
+  announce(ensureFirefox() ? "Everything is installed" : "Everything else is installed");
 });

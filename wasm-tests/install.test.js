@@ -1,16 +1,13 @@
 // The package as a user gets it: installed into an empty folder, and used as a library and as a command.
 
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { after, before, describe, test } from "node:test";
+import { before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { root } from "./support/package.js";
+import { projectWith } from "./support/project.js";
 
 const FILES = {
-  "package.json": `{ "private": true, "type": "module" }`,
   "main.js": `import { double } from "./double.js"; export const answer = double(21); console.log("answer", answer);`,
   "double.js": `export const double = (value) => value * 2;`,
   "host.js": `
@@ -21,27 +18,10 @@ const FILES = {
   "stuck.js": `await new Promise(() => {});`,
 };
 
-// What the outer npm and test runner pass down would point the inner ones at this repository.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_TEST)/.test(name),
-  ),
-);
-
 function emptyProject(install) {
-  const folder = mkdtempSync(join(tmpdir(), "cloche-install-"));
-  const run = (command, ...args) =>
-    spawnSync(command, args, { cwd: folder, env, encoding: "utf8", timeout: 1_800_000, maxBuffer: 2 ** 26 });
-  const succeed = (command, ...args) => {
-    const { status, stdout, stderr } = run(command, ...args);
-    assert.equal(status, 0, stderr);
-    return stdout.trim();
-  };
-  before(() => {
-    for (const [name, text] of Object.entries(FILES)) writeFileSync(join(folder, name), text);
-    install(succeed);
-  });
-  after(() => rmSync(folder, { recursive: true, force: true }));
+  const project = projectWith(FILES);
+  const { folder, run, succeed } = project;
+  before(() => install(project));
 
   test("the library runs a program of two modules", () => assert.equal(succeed("node", "host.js"), "42"));
   test("the command runs it too", () => assert.equal(succeed("npx", "--no", "cloche", "main.js"), "answer 42"));
@@ -49,9 +29,8 @@ function emptyProject(install) {
 }
 
 describe("installed from npm pack's tarball", () => {
-  const { command } = emptyProject((succeed) => {
-    // Packs pkg/ as it has been built, which may be with --quick.
-    const [{ filename, files }] = JSON.parse(succeed("npm", "pack", root, "--json", "--ignore-scripts"));
+  const { command } = emptyProject(({ installPacked }) => {
+    const { files } = installPacked();
     const paths = files.map(({ path }) => path).filter((path) => path !== "README.md");
     assert.deepEqual(paths.filter((path) => !path.startsWith("pkg/")).toSorted(), [
       "LICENSE-APACHE",
@@ -59,7 +38,6 @@ describe("installed from npm pack's tarball", () => {
       "package.json",
     ]);
     assert.ok(paths.includes("pkg/cloche.d.ts"));
-    succeed("npm", "install", `./${filename}`);
   });
 
   test("--help and -e", () => {
@@ -82,5 +60,5 @@ describe("installed from npm pack's tarball", () => {
 
 const skip = !process.env.CI && "builds the last commit from nothing, which takes minutes: set CI=true";
 describe("installed from a git+file: URL", { skip }, () => {
-  emptyProject((succeed) => succeed("npm", "install", `git+${pathToFileURL(root)}`));
+  emptyProject(({ succeed }) => succeed("npm", "install", `git+${pathToFileURL(root)}`));
 });

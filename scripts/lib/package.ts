@@ -115,11 +115,12 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
   const library = join(folder, "cloche.js");
   const types = join(folder, "cloche.d.ts");
   const command = join(folder, "cli.js");
-  const [debugLibrary, debugTypes] = [join(folder, "debug.js"), join(folder, "debug.d.ts")];
+  const debugLibrary = join(folder, "debug.js");
+  const otherTypes = ["debug.d.ts", "wasm.d.ts"];
   const step = {
     title: `Bundling ${relative(root, library)}`,
     inputs: ["pkg-template", join(work, "glue.js"), "package.json", "package-lock.json", "scripts/lib/package.ts"],
-    outputs: [library, types, command, debugLibrary, debugTypes],
+    outputs: [library, types, command, debugLibrary, ...otherTypes.map((name) => join(folder, name))],
   };
   const common: BuildOptions = {
     absWorkingDir: root,
@@ -154,10 +155,10 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
       outfile: debugLibrary,
       platform: "browser",
     });
-    writeFileSync(
-      debugTypes,
-      readFileSync(join(root, "pkg-template/debug.d.ts"), "utf8").replace('"cloche"', '"./cloche.js"'),
-    );
+    for (const name of otherTypes) {
+      const text = readFileSync(join(root, "pkg-template", name), "utf8");
+      writeFileSync(join(folder, name), text.replace('"cloche"', '"./cloche.js"'));
+    }
     chmodSync(command, 0o755);
     copyFileSync(join(root, "pkg-template/api.d.ts"), types);
   });

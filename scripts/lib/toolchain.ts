@@ -84,3 +84,23 @@ export function ensureChromium(): string {
   if (!path) throw new Failure("Install Chromium or Chrome and put it on PATH, or set CHROMIUM to its path.");
   return path;
 }
+
+export const NO_FIREFOX = "install Firefox and put it on PATH, or set FIREFOX to its path";
+
+function findFirefox(): string | undefined {
+  const onMacOS = "/Applications/Firefox.app/Contents/MacOS/firefox";
+  return process.env["FIREFOX"] ?? findOnPath("firefox-esr") ?? findOnPath("firefox") ?? [onMacOS].find(existsSync);
+}
+
+/** The path of the browser for one smoke test, which is left out where there is none. */
+export function ensureFirefox(): string | undefined {
+  try {
+    if (!findFirefox() && canInstallDebianPackages()) installDebianPackages(["firefox-esr"]);
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    announce(error.message);
+  }
+  const path = findFirefox();
+  if (!path) announce(`Left out Firefox: ${NO_FIREFOX}.`);
+  return path;
+}
