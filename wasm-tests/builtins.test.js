@@ -76,6 +76,39 @@ const cases = {
     "class Mine extends Error {} function make() { return new Mine('m') } make().stack.split('\\n')[1].trim().split(' ')[1]",
     "make",
   ],
+  "a stack names a method with its class": [
+    `class Account { save() { return new Error().stack; } static open() { return new Account().save(); } }
+     const bank = { run() { return Account.open(); } };
+     function main() { return bank.run(); }
+     main().match(/at \\S+(?= \\()/g)`,
+    ["at Account.save", "at Account.open", "at Object.run", "at main"],
+  ],
+  "a class's heritage and keys are strict inside sloppy code, and what follows is not": [
+    `const frozen = Object.freeze({ key: 1 });
+     const outcome = (action) => { try { action(); return "fine"; } catch (error) { return error.name; } };
+     [
+       () => class extends ((frozen.key = 2), Object) {},
+       () => class { [delete frozen.key]() {} },
+       () => class { [eval("undeclared = 1")]() {} },
+       () => { frozen.key = 2; class Empty {} frozen.key = 2; },
+     ].map(outcome)`,
+    ["TypeError", "TypeError", "ReferenceError", "fine"],
+  ],
+  "yield* passes on values, result objects, sent values and returns, however it is driven": [
+    `const result = { value: "custom" };
+     const custom = { [Symbol.iterator]() { let turn = 0; return { next: () => (turn++ ? { done: true, value: "end" } : result) }; } };
+     function* inner() { const sent = yield 1; yield sent; yield yield* custom; return "returned"; }
+     function* outer() { yield yield* inner(); }
+     const stepped = outer(), sent = outer();
+     sent.next();
+     const patched = inner();
+     patched.next = function () { return { value: arguments.length, done: true }; };
+     const looped = [];
+     for (const value of outer()) looped.push(value);
+     [looped, [1, 2, 3].map(() => stepped.next())[2] === result, sent.next("sent").value,
+      (function* () { return yield* patched; })().next().value]`,
+    [[1, undefined, "custom", "end", "returned"], true, "sent", 1],
+  ],
   "captureStackTrace leaves out the given function": [
     `function inner(target) { Error.captureStackTrace(target, inner); return target; }
      function outer() { return inner({}); }

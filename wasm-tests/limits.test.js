@@ -10,6 +10,23 @@ import { sandboxFor } from "./support/package.js";
 const MEBIBYTE = 2 ** 20;
 const FUELLED = { cpuMs: Infinity, fuel: 200_000 };
 
+test("a limit at any step of a generator leaves later loops unharmed", async (t) => {
+  const sandbox = await sandboxFor(t);
+  sandbox.evaluateSync(`function* empty() {}
+    function count() {
+      let left = 3, turns = 0;
+      for (const _ of { [Symbol.iterator]: () => ({ next: () => ({ done: left-- === 0 }) }) }) turns++;
+      return turns;
+    }`);
+  for (let fuel = 1000; fuel < 1100; fuel++) {
+    assert.throws(
+      () => sandbox.evaluateSync("for (;;) for (const _ of empty());", { limits: { fuel } }),
+      limitError("fuel"),
+    );
+    assert.equal(sandbox.evaluateSync("count()"), 3);
+  }
+});
+
 test("a call's budget covers all that the call starts, and the sandbox goes on", async (t) => {
   const globals = {
     wait: async () => {},

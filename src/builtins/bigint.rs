@@ -36,6 +36,9 @@ fn convert(cx: &mut Context, call: Call) -> Completion<Value> {
     }
     let primitive = cx.to_primitive(call.arg(0), Hint::Number)?;
     let Some(number) = primitive.as_number() else { return cx.to_bigint(primitive) };
+    if let Some(integer) = primitive.as_int() {
+        return cx.new_bigint(integer.into());
+    }
     match BigInt::from_f64(number).filter(|_| is_integer(number)) {
         Some(integer) => cx.new_bigint(integer),
         None => {

@@ -7,6 +7,7 @@ use crate::heap::{
 use crate::runtime::{Intrinsic, RealmId};
 use crate::syntax::ast::{FunctionId, ScopeId, Span};
 use std::cell::Cell;
+use std::ops::Range;
 use std::rc::Rc;
 
 pub(crate) type CodeId = Id<Code>;
@@ -67,6 +68,8 @@ pub(crate) struct Bytecode {
     pub instructions: Instructions,
     pub handlers: Vec<Handler>,
     pub sites: Vec<Site>,
+    /// In sloppy code, the instructions of its class definitions, which are strict. In order.
+    pub strict_ranges: Vec<Range<u32>>,
     /// The offsets at which instructions with a cache end.
     pub caches: Vec<u32>,
     /// The cells that operands name.
@@ -87,6 +90,13 @@ impl Bytecode {
         let offset = self.instructions.offset_of(cursor);
         let count = self.sites.partition_point(|site| site.offset < offset);
         self.sites.get(count.saturating_sub(1)).copied()
+    }
+
+    /// Whether the instruction that ends at `cursor` is in one of `strict_ranges`.
+    pub fn is_in_class(&self, cursor: Cursor) -> bool {
+        let offset = self.instructions.offset_of(cursor);
+        let index = self.strict_ranges.partition_point(|range| range.end < offset);
+        self.strict_ranges.get(index).is_some_and(|range| range.start < offset)
     }
 }
 

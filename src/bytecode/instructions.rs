@@ -289,6 +289,11 @@ instruction_set! {
         /// the `IteratorUnpack` that always follows.
         IteratorStep,
         IteratorUnpack,
+        /// For `yield*`: resumes a suspended generator with `undefined`, and jumps for any other
+        /// iterator. A plain `yield` in it skips the `DelegateUnpack` that always follows.
+        DelegateStep,
+        /// Sets `done` if the generator has returned; jumps if it has passed on a result object.
+        DelegateUnpack,
         /// Gets the iterator's `return`; jumps if it has none or is done.
         GetReturnMethod,
         /// Jumps if there is a next key.

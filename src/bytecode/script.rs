@@ -45,9 +45,13 @@ pub(crate) struct Script {
 
 impl Script {
     /// `url:line:column`
-    pub fn place(&self, position: u32) -> String {
+    pub fn write_place(&self, position: u32, text: &mut String) {
         let (line, column) = self.locate(position);
-        format!("{}:{line}:{column}", self.url)
+        text.push_str(&self.url);
+        for number in [line, column] {
+            text.push(':');
+            text.push_str(itoa::Buffer::new().format(number));
+        }
     }
 
     /// The line and the column, from one.

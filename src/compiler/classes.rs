@@ -23,7 +23,7 @@ impl Compiler<'_> {
     pub(super) fn class_definition(&mut self, id: ClassId, name: FunctionName, out: Register) {
         let class = &self.ast[id];
         let elements = &self.ast[class.elements];
-        let was_strict = std::mem::replace(&mut self.is_strict, true);
+        let (was_strict, start) = (std::mem::replace(&mut self.is_strict, true), self.here());
         self.choose_layout(
             class.scope,
             false,
@@ -80,6 +80,9 @@ impl Compiler<'_> {
         }
         self.close_scope();
         self.is_strict = was_strict;
+        if !was_strict {
+            self.output.strict_ranges.push(start..self.here());
+        }
         self.copy(out, constructor);
     }
 

@@ -69,7 +69,7 @@ impl Compiler<'_> {
         let (record, received, method, result) =
             (self.registers(3), self.registers(2), self.temporary(), self.temporary());
         let mode = received.plus(1);
-        let [call, not_next, returning, finished, end] = [(); 5].map(|()| self.new_label());
+        let [call, called, not_next, returning, finished, end] = [(); 6].map(|()| self.new_label());
         self.value_into(iterable, result);
         self.at(self.ast[iterable].span);
         self.get_iterator(record, result, self.is_async(), false);
@@ -79,8 +79,18 @@ impl Compiler<'_> {
         let top = self.label_here();
         self.jump_if_identical(mode, mode_value(Resumption::Next), false, not_next);
         self.copy(method, record.plus(1));
+        if !self.is_async() {
+            // A generator's values pass through with no result objects.
+            self.jump_if_identical(received, Value::UNDEFINED, false, call);
+            self.iteration(Opcode::DelegateStep, record, result, call);
+            self.iteration(Opcode::DelegateUnpack, record, result, called);
+            self.jump_if(Opcode::JumpIfTruthy, record.plus(2), true, end);
+            self.suspend(Opcode::Yield, received, result);
+            self.jump(top);
+        }
         self.bind(call);
         self.call_with(result, method, record, &[received]);
+        self.bind(called);
         self.await_if_async(result);
         self.single(Opcode::RequireIteratorResult, result);
         self.get_property(method, result, names::DONE);

@@ -256,8 +256,7 @@ impl Context {
             let kinds =
                 scopes().filter_map(|scope| Some(scope.script.ast[scope.scope().function?].kind));
             let kind = kinds.into_iter().find(|&kind| kind != FunctionKind::Arrow);
-            context.strict =
-                *is_strict || scopes().any(|scope| scope.scope().kind == ScopeKind::Class);
+            context.strict = *is_strict;
             context.allow_new_target = kind.is_some();
             context.allow_super_property = kind.is_some_and(|kind| kind != FunctionKind::Normal);
             context.allow_super_call = kind == Some(FunctionKind::DerivedConstructor);

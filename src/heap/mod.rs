@@ -137,7 +137,7 @@ impl Heap {
     }
 
     fn allocation_allowance(&self) -> usize {
-        MIN_ALLOWANCE + self.live_after_collection / 3 * 2
+        MIN_ALLOWANCE + self.live_after_collection / 5 * 3
     }
 
     /// Whether enough has been allocated, counting `upcoming` bytes, to pay for a collection.

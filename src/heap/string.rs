@@ -151,6 +151,11 @@ impl Heap {
         }
     }
 
+    #[inline(never)]
+    pub fn integer_string(&mut self, integer: i32) -> JsString {
+        self.new_string(Units::Latin1(itoa::Buffer::new().format(integer).as_bytes()).into())
+    }
+
     /// The caller has checked the sum of the lengths against [`MAX_STRING_LENGTH`].
     pub fn concatenate(&mut self, left: JsString, right: JsString) -> JsString {
         let (first, second) = (&self[left], &self[right]);
@@ -195,6 +200,11 @@ impl Heap {
     /// Up to `limit` units from the start of a string, at a cost that its length does not affect.
     pub fn prefix(&self, string: JsString, limit: usize) -> Text {
         let limit = limit.min(self[string].len());
+        if let Content::Flat(text) = &self[string].content
+            && text.len() == limit
+        {
+            return text.clone();
+        }
         let (mut units, mut pending) = (Vec::new(), vec![(string, limit)]);
         while let Some((piece, wanted)) = pending.pop() {
             match &self[piece].content {

@@ -198,6 +198,12 @@ impl<'a> Units<'a> {
 
     /// Lone surrogates become U+FFFD.
     pub fn to_rust_string(self) -> String {
+        if let Units::Latin1(bytes) = self
+            && bytes.is_ascii()
+            && let Ok(ascii) = str::from_utf8(bytes)
+        {
+            return ascii.to_owned();
+        }
         char::decode_utf16(self.iter()).map(|unit| unit.unwrap_or('\u{FFFD}')).collect()
     }
 

@@ -154,7 +154,9 @@ impl Context {
         let prototype = self.intrinsic(Intrinsic::SyntaxErrorPrototype);
         let error = self.new_bare_error(prototype);
         self.heap.add_property(error, names::MESSAGE, message.into(), Attributes::HIDDEN);
-        self.install_stack(error, &format!("\n    at {}", script.place(position)), None);
+        let mut frame = String::from("\n    at ");
+        script.write_place(position, &mut frame);
+        self.install_stack(error, &frame, None);
         Err(self.throw(error.into()))
     }
 }

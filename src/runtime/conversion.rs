@@ -185,7 +185,8 @@ impl Context {
 
     pub fn number_to_string(&mut self, number: f64) -> JsString {
         if f64::from(number as i32) == number {
-            return self.new_string(itoa::Buffer::new().format(number as i32));
+            let string = self.heap.integer_string(number as i32);
+            return self.root(string);
         }
         self.new_string(ryu_js::Buffer::new().format(number))
     }

@@ -39,7 +39,7 @@ impl Context {
 
     /// <https://tc39.es/ecma262/#sec-getiteratordirect>
     pub fn get_iterator_direct(&mut self, iterator: ObjectId) -> Completion<IteratorRecord> {
-        Ok(IteratorRecord { iterator, next: self.get(iterator, names::NEXT)? })
+        Ok(IteratorRecord { iterator, next: self.get_cached(iterator, names::NEXT)? })
     }
 
     /// <https://tc39.es/ecma262/#sec-getiteratorfrommethod>
@@ -102,8 +102,12 @@ impl Context {
     /// IteratorComplete and then, unless it is, IteratorValue.
     pub fn iterator_result_value(&mut self, result: Value) -> Completion<Option<Value>> {
         let result = self.require_iterator_result(result)?;
-        let done = self.get(result, names::DONE)?;
-        if self.to_boolean(done) { Ok(None) } else { self.get(result, names::VALUE).map(Some) }
+        let done = self.get_cached(result, names::DONE)?;
+        if self.to_boolean(done) {
+            Ok(None)
+        } else {
+            self.get_cached(result, names::VALUE).map(Some)
+        }
     }
 
     /// <https://tc39.es/ecma262/#sec-iteratorclose>, after a normal completion.

@@ -186,7 +186,7 @@ impl Context {
 
     /// <https://tc39.es/ecma262/#sec-getmethod>
     pub fn get_method(&mut self, value: Value, key: PropertyKey) -> Completion<Option<Value>> {
-        let method = self.get_v(value, key)?;
+        let method = self.get_v_cached(value, key)?;
         if method.is_nullish() {
             return Ok(None);
         }
@@ -254,7 +254,7 @@ impl Context {
         if self.native_function(getter.into()).is_some_and(|getter| getter.name == "@@species") {
             return Ok(constructor.into());
         }
-        self.get(constructor, names::SYMBOL_SPECIES)
+        self.get_cached(constructor, names::SYMBOL_SPECIES)
     }
 
     /// <https://tc39.es/ecma262/#sec-speciesconstructor>
@@ -263,7 +263,7 @@ impl Context {
         object: ObjectId,
         default: Intrinsic,
     ) -> Completion<ObjectId> {
-        let constructor = self.get(object, names::CONSTRUCTOR)?;
+        let constructor = self.get_cached(object, names::CONSTRUCTOR)?;
         if constructor.is_undefined() {
             return Ok(self.intrinsic(default));
         }
@@ -283,7 +283,7 @@ impl Context {
         default: Intrinsic,
     ) -> Completion<ObjectId> {
         let Some(constructor) = constructor else { return Ok(self.intrinsic(default)) };
-        if let Some(prototype) = self.get(constructor, names::PROTOTYPE)?.as_object() {
+        if let Some(prototype) = self.get_cached(constructor, names::PROTOTYPE)?.as_object() {
             return Ok(prototype);
         }
         let realm = self.get_function_realm(constructor)?;

@@ -148,7 +148,7 @@ impl Context {
             Some(object) if object == promise => {
                 Err(self.type_error("Chaining cycle detected for promise"))
             }
-            Some(object) => self.get(object, names::THEN),
+            Some(object) => self.get_cached(object, names::THEN),
         };
         match self.attempt(then)? {
             Err(reason) => self.reject_promise(promise, reason),
@@ -285,7 +285,7 @@ impl Context {
     pub fn promise_resolve(&mut self, constructor: ObjectId, value: Value) -> Completion<ObjectId> {
         if let Some(promise) =
             value.as_object().filter(|_| self.slots::<PromiseData>(value).is_some())
-            && self.get(promise, names::CONSTRUCTOR)? == constructor.into()
+            && self.get_cached(promise, names::CONSTRUCTOR)? == constructor.into()
         {
             return Ok(promise);
         }

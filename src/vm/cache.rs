@@ -5,7 +5,7 @@ use crate::heap::{
     Attributes, Family, Heap, Location, ObjectData, ObjectFlags, ObjectId, PropertyKey, ShapeId,
     Value, names,
 };
-use crate::runtime::Context;
+use crate::runtime::{Completion, Context};
 
 const TABLE_SIZE: usize = 2048;
 const MAX_CACHED_DEPTH: usize = 16;
@@ -139,6 +139,29 @@ impl Heap {
 }
 
 impl Context {
+    pub(super) fn cached_data(&mut self, object: ObjectId, key: PropertyKey) -> Option<Value> {
+        self.shared_read(object, key).or_else(|| {
+            let cache = self.plan_read(object, key)?;
+            self.heap.cached_read(object, &cache)
+        })
+    }
+
+    /// [`Context::get`] through the shared table. For the keys that the engine itself keeps asking
+    /// for: those of a guest's dictionary would only crowd the table.
+    pub fn get_cached(&mut self, object: ObjectId, key: PropertyKey) -> Completion<Value> {
+        match self.cached_data(object, key) {
+            Some(value) => Ok(self.root(value)),
+            None => self.get(object, key),
+        }
+    }
+
+    pub fn get_v_cached(&mut self, value: Value, key: PropertyKey) -> Completion<Value> {
+        match value.as_object() {
+            Some(object) => self.get_cached(object, key),
+            None => self.get_v(value, key),
+        }
+    }
+
     /// The cache for reading a named property, if that can have one.
     pub(super) fn plan_read(&mut self, receiver: ObjectId, key: PropertyKey) -> Option<Cache> {
         let heap = &self.heap;

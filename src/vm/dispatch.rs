@@ -353,7 +353,10 @@ impl Context {
                         let Some(left) = frame.parts(left).as_string() else {
                             numeric!(Binary, add, arithmetic, +)
                         };
-                        let right = or_general!(frame.parts(right).as_string());
+                        let right = match frame.parts(right) {
+                            right if let Some(string) = right.as_string() => string,
+                            right => self.heap.integer_string(or_general!(right.as_int())),
+                        };
                         if self.heap[left].len() + self.heap[right].len() <= MAX_STRING_LENGTH {
                             finish!(Binary, out, self.heap.concatenate(left, right));
                         }
@@ -832,6 +835,7 @@ impl Context {
                         pc = pc.advance(Iteration::SIZE);
                         next!(Iteration)
                     }
+                    Opcode::DelegateStep => transfer!(or_general!(self.step_generator(frame, pc))),
                     Opcode::IteratorUnpack => {
                         let Iteration { offset, record, value } = pc.operands();
                         let unpacked = or_general!(self.quick_unpack(frame.get(value)));

@@ -361,6 +361,8 @@ impl Context {
         let frame = self.vm.frame;
         let Some(code) = frame.header().code else { return false };
         if self.is_terminating() {
+            // A generator's last step may have been made, and never unpacked.
+            self.vm.stepped = None;
             self.abandon_coroutine(frame);
             self.note_terminated_body(self.heap[code].script().owner.get(), frame.callee());
             return false;

@@ -10,14 +10,6 @@ use crate::runtime::{Completion, Context, Intrinsic, IteratorRecord, List};
 use hashbrown::HashSet;
 
 impl Context {
-    fn cached_data(&mut self, object: ObjectId, key: PropertyKey) -> Option<Value> {
-        let shared = self.vm.caches.reads.get(self.heap[object].shape(), key);
-        shared.and_then(|cache| self.heap.cached_read(object, cache)).or_else(|| {
-            let cache = self.plan_read(object, key)?;
-            self.heap.cached_read(object, &cache)
-        })
-    }
-
     /// Whether iterating over the value would do no more than read its indices up to its length.
     pub fn iterates_as_plain_array(&mut self, value: Value) -> bool {
         let Some(array) =
@@ -67,6 +59,13 @@ impl Context {
                 let unpacked = self.iterator_result_value(frame.get(value))?;
                 deliver(frame, done, value, unpacked)
             }
+            // The hot loop has tried the generator.
+            Opcode::DelegateStep => true,
+            Opcode::DelegateUnpack => {
+                let stepped = self.vm.stepped.take();
+                frame.set(done, stepped == Some(true));
+                stepped.is_none()
+            }
             Opcode::GetReturnMethod => {
                 let is_closed = frame.get(done) == Value::TRUE || frame.get(next).is_number();
                 let method = if is_closed {
@@ -88,7 +87,7 @@ impl Context {
     /// `None` only if there is no `@@asyncIterator`.
     fn iterator_method(&mut self, subject: Value, is_async: bool) -> Completion<Option<Value>> {
         let key = if is_async { names::SYMBOL_ASYNC_ITERATOR } else { names::SYMBOL_ITERATOR };
-        let method = if subject.is_nullish() { subject } else { self.get_v(subject, key)? };
+        let method = if subject.is_nullish() { subject } else { self.get_v_cached(subject, key)? };
         if self.is_callable(method) || (is_async && method.is_nullish()) {
             return Ok(Some(method).filter(|method| !method.is_nullish()));
         }
@@ -102,7 +101,7 @@ impl Context {
     /// callable, since a number there marks a plain array.
     pub(super) fn iterator_ready(&mut self, frame: Frame, record: Register) -> Completion<()> {
         let iterator = self.require_iterator_object(frame.get(record))?;
-        let next = self.get(iterator, names::NEXT)?;
+        let next = self.get_cached(iterator, names::NEXT)?;
         frame.set(record.plus(1), Some(next).filter(|next| !next.is_number()));
         Ok(())
     }
@@ -133,7 +132,7 @@ impl Context {
         self.get_index(array, index).map(Some)
     }
 
-    /// `IteratorStep` on a suspended generator: resumes it in place of calling `next`.
+    /// `IteratorStep` or `DelegateStep` on a suspended generator: resumes it in place of calling `next`.
     #[inline(never)]
     pub(super) fn step_generator(&mut self, frame: Frame, cursor: Cursor) -> Option<Step> {
         let Iteration { record, value: out, .. } = cursor.operands();
@@ -151,7 +150,7 @@ impl Context {
         ))
     }
 
-    /// `Yield` in a generator that [`Context::step_generator`] resumed: also does the loop's `IteratorUnpack`.
+    /// `Yield` in a generator that [`Context::step_generator`] resumed: also does the unpacking that follows the step.
     #[inline(never)]
     pub(super) fn yield_to_loop(&mut self, frame: Frame, cursor: Cursor) -> Option<Step> {
         let (header, operands) = (frame.header(), cursor.operands::<Suspension>());

@@ -9,7 +9,10 @@ use crate::runtime::{Assignment, Completion, Context, OwnProperty};
 
 impl Context {
     pub(super) fn is_strict(&self, frame: Frame) -> bool {
-        frame.header().code.is_some_and(|code| self.heap[code].flags.contains(CodeFlags::STRICT))
+        frame.header().code.map(|code| &self.heap[code]).is_some_and(|code| {
+            code.flags.contains(CodeFlags::STRICT)
+                || code.compiled().is_in_class(frame.header().resume)
+        })
     }
 
     /// The key of `base[key]`. A nullish base is found out before the key is converted.

@@ -1,7 +1,7 @@
 //! Stack traces in V8's format, and error messages that quote the source.
 
-use super::frame::Frame;
-use crate::bytecode::{CodeFlags, CodeId, Script};
+use super::frame::{Frame, FrameFlags};
+use crate::bytecode::{CodeFlags, CodeId, Register, Script};
 use crate::heap::{JsString, ObjectId, Value, names};
 use crate::runtime::{Context, ErrorKind, Throw};
 use std::rc::Rc;
@@ -18,48 +18,67 @@ impl Context {
             self.meter.ticks -=
                 skipped.unwrap_or(self.vm.frame.header().depth as usize).min(1 << 20) as i32;
         }
-        let lines = frames.filter_map(|frame| self.frame_line(frame));
-        lines.take(limit).collect()
+        let mut trace = String::with_capacity(256);
+        frames.filter(|&frame| self.write_frame(frame, &mut trace)).take(limit).for_each(drop);
+        trace
     }
 
-    fn frame_line(&mut self, frame: Frame) -> Option<String> {
-        let code = frame.header().code?;
+    /// Whether the frame is one that a trace shows.
+    fn write_frame(&mut self, frame: Frame, trace: &mut String) -> bool {
+        let Some(code) = frame.header().code else { return false };
         let record = &self.heap[code];
         if record.flags.contains(CodeFlags::SELF_HOSTED) {
-            return None;
+            return false;
         }
         let position =
             record.compiled().site_before(frame.header().resume).map_or(0, |site| site.position);
+        let is_function = record.function.is_some();
         let name =
             frame.callee().as_object().and_then(|callee| self.peek_string(callee, names::NAME));
-        let is_constructing =
-            frame.header().link.flags.contains(super::frame::FrameFlags::CONSTRUCTING);
-        Some(self.format_frame(code, position, name.unwrap_or(JsString::EMPTY), is_constructing))
+        let name = self.excerpt(name.unwrap_or(JsString::EMPTY));
+        let qualifier = if frame.header().link.flags.contains(FrameFlags::CONSTRUCTING) {
+            "new ".into()
+        } else if is_function && !name.contains(' ') {
+            self.receiver_class(frame).map_or(String::new(), |class| self.excerpt(class) + ".")
+        } else {
+            String::new()
+        };
+        self.write_line(code, position, [&qualifier, &name], trace);
+        true
     }
 
-    fn format_frame(
-        &mut self,
-        code: CodeId,
-        position: u32,
-        name: JsString,
-        is_constructing: bool,
-    ) -> String {
-        let place = self.heap[code].script().place(position);
-        match self.excerpt(name) {
-            name if name.is_empty() => ["\n    at ", &place].concat(),
-            name => {
-                ["\n    at ", if is_constructing { "new " } else { "" }, &name, " (", &place, ")"]
-                    .concat()
-            }
+    /// The `Account` of `Account.save`, for an instance or for the class itself.
+    fn receiver_class(&self, frame: Frame) -> Option<JsString> {
+        let this = frame.get(Register::THIS).as_object()?;
+        if this == self.heap[frame.header().realm].global_object {
+            return None;
         }
+        let class = match self.is_callable(this.into()) {
+            true => this,
+            false => self.peek(this, names::CONSTRUCTOR)?.as_object()?,
+        };
+        self.peek_string(class, names::NAME).filter(|&name| name != JsString::EMPTY)
+    }
+
+    fn write_line(&self, code: CodeId, position: u32, title: [&str; 2], trace: &mut String) {
+        let parts = match title {
+            ["", ""] => ["", "", "", ""],
+            [qualifier, ""] => [qualifier, "<anonymous>", " (", ")"],
+            [qualifier, name] => [qualifier, name, " (", ")"],
+        };
+        trace.extend(["\n    at ", parts[0], parts[1], parts[2]]);
+        self.heap[code].script().write_place(position, trace);
+        trace.push_str(parts[3]);
     }
 
     /// The frame of the last `throw` statement, for a thrown value that has no stack of its own.
     pub fn last_throw_frame(&mut self) -> String {
-        let site = self.vm.last_throw_site;
-        site.map_or(String::new(), |(code, position)| {
-            self.format_frame(code, position, self.heap[code].name, false)
-        })
+        let mut trace = String::new();
+        if let Some((code, position)) = self.vm.last_throw_site {
+            let name = self.excerpt(self.heap[code].name);
+            self.write_line(code, position, ["", &name], &mut trace);
+        }
+        trace
     }
 
     /// <https://tc39.es/ecma262/#sec-getactivescriptormodule>: see [`Script::owner`].

@@ -32,7 +32,7 @@ pub(super) fn concat(cx: &mut Context, call: Call) -> Completion<Value> {
 /// <https://tc39.es/ecma262/#sec-isconcatspreadable>
 fn concat_spreadable(cx: &mut Context, value: Value) -> Completion<Option<ObjectId>> {
     let Some(object) = value.as_object() else { return Ok(None) };
-    let wish = cx.get(object, names::SYMBOL_IS_CONCAT_SPREADABLE)?;
+    let wish = cx.get_cached(object, names::SYMBOL_IS_CONCAT_SPREADABLE)?;
     let is_spreadable = if wish.is_undefined() { cx.is_array(value)? } else { cx.to_boolean(wish) };
     Ok(is_spreadable.then_some(object))
 }

@@ -161,7 +161,7 @@ pub(super) fn array_species_create(
         return cx.array_create(length, None);
     }
     let default = Value::from(cx.intrinsic(Intrinsic::Array));
-    let mut species = cx.get(original, names::CONSTRUCTOR)?;
+    let mut species = cx.get_cached(original, names::CONSTRUCTOR)?;
     if let Some(constructor) = species.as_object() {
         let is_foreign = species != default
             && cx.is_constructor(species)

@@ -52,9 +52,9 @@ fn await_result(
 ) -> Completion<Value> {
     let awaiting = result.and_then(|result| {
         let result = cx.require_iterator_result(result)?;
-        let done = cx.get(result, names::DONE)?;
+        let done = cx.get_cached(result, names::DONE)?;
         let progress = if cx.to_boolean(done) { Value::TRUE } else { iterator };
-        let value = cx.get(result, names::VALUE)?;
+        let value = cx.get_cached(result, names::VALUE)?;
         cx.when_resolved(value, deliver, [promise, progress])
             .or_else(|throw| deliver(cx, [promise, progress], Err(throw)).map(drop))
     });

@@ -61,7 +61,7 @@ pub(crate) fn to_string(cx: &mut Context, this: Value) -> Completion<Value> {
     }
     let object = cx.to_object(this)?;
     let builtin = builtin_tag(cx, object)?;
-    let Some(tag) = cx.get(object, names::SYMBOL_TO_STRING_TAG)?.as_string() else {
+    let Some(tag) = cx.get_cached(object, names::SYMBOL_TO_STRING_TAG)?.as_string() else {
         return Ok(cx.new_string(builtin).into());
     };
     let (opening, closing) = (cx.new_string("[object "), cx.new_string("]"));
