@@ -91,7 +91,8 @@ function printTable(tests: Test[], failures: Map<string, string>): void {
   const rows = new Map<string, Test[]>();
   for (const test of tests) {
     const folder = test.path.split("/").slice(0, -1).slice(0, 2).join("/");
-    rows.get(folder)?.push(test) ?? rows.set(folder, [test]);
+    if (!rows.has(folder)) rows.set(folder, []);
+    rows.get(folder)?.push(test);
   }
   console.log(`${"folder".padEnd(48)} passed  tests    share`);
   for (const [folder, row] of [...rows, ["all", tests] as const]) {

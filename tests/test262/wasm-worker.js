@@ -1,6 +1,6 @@
 // Runs test262 tests on the wasm build: a request on each line of input, and its result as a line of output.
 
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
@@ -10,7 +10,12 @@ const { createGlue } = await import(pathToFileURL(gluePath).href);
 const engine = createGlue();
 engine.initSync({ module: new WebAssembly.Module(readFileSync(wasmPath)) });
 
-const files = { read: (path) => (existsSync(join(suite, path)) ? readFileSync(join(suite, path), "utf8") : undefined) };
+const files = {
+  read(path) {
+    const file = join(suite, path);
+    return statSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file, "utf8") : undefined;
+  },
+};
 for await (const request of createInterface({ input: process.stdin })) {
   console.log(engine.test262(request, files).replaceAll(/[\n\r]/g, "\t"));
 }
