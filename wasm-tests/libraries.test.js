@@ -13,6 +13,7 @@ const SPECIFIERS = {
   lodash: ["lodash-es"],
   zod: ["zod"],
   "date-fns": ["date-fns"],
+  "web-globals": ["zod", "date-fns", "lodash-es"],
   preact: ["preact", "preact/hooks", "preact-render-to-string"],
   prettier: ["prettier/standalone", "prettier/plugins/babel", "prettier/plugins/estree"],
 };

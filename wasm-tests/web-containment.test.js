@@ -154,6 +154,8 @@ test("an input that would hold the host up or bring it down is refused", async (
     ["new URL('a:/b/c/' + 'a'.repeat(3e6))", /2 MiB/],
     ["new URL('https://' + 'é'.repeat(5000))", /host is too long/],
     ["new URL('https://a').hostname = 'é'.repeat(5000)", /host is too long/],
+    ["new URL(' /\\t\\\\' + 'é'.repeat(5000), 'https://a')", /host is too long/],
+    ["new URL('data:https://' + 'é'.repeat(5000)).protocol = 'blob'", /host is too long/],
     ["new URLSearchParams('a&'.repeat(2e5))", /100,000 parameters/],
     ["'é'.localeCompare('a'.repeat(3e6))", /2 MiB/],
     ["'\\u0301\\u0323'.repeat(200).normalize()", /256 combining marks/],

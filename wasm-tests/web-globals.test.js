@@ -12,6 +12,7 @@ test("URL and URLSearchParams", async (t) =>
   compareAll(t, await sandboxFor(t), {
     returning: [
       () => JSON.stringify([new URL("../é x?q=é#é", new URL("https://bücher.example:443/a/b/"))]),
+      () => ["", "urn:", "/", "//a/"].map((start) => new URL(start + "b".repeat(5000), "https://a.example").href),
       () => [URL.canParse("a"), URL.canParse("a", "b:/"), URL.parse("a"), `${URL.parse("a", "b:/")}`],
       () => [URL.name, URL.length, URLSearchParams.prototype.get.name, `${Object(new URL("a:"))[Symbol.toStringTag]}`],
       () => [{ a: 1, "\ud800": null }, new Map([[1, 2]]), "?a&=b&&c=%zz+%C3"].map((x) => [...new URLSearchParams(x)]),

@@ -22,18 +22,20 @@ const PARTS = [
 const MAX_HOST_LENGTH = 4096;
 const MAX_QUERY_PAIRS = 100_000;
 
-const partsOf = (url: URL): object => Object.fromEntries(PARTS.map((name) => [name, url[name]]));
+/** Only a special scheme's host is turned into Punycode, and a URL with no scheme may take one from its base. */
+const AUTHORITY = /^[^!-\uffff]*(?:(?:https?|wss?|ftp|file):[/\\]*|[/\\]{2,})([^/\\?#]*)/i;
 
-/** With or without a scheme, the host is in one of the first two segments. */
 function requireShortHost(text = ""): void {
-  if (text.length <= MAX_HOST_LENGTH || /^(data|javascript|mailto):/i.test(text)) return;
-  const segments = text
-    .replace(/[\t\n\r]/g, "")
-    .split(/[?#]/, 1)[0]!
-    .split(/[/\\]+/, 2);
-  if (segments.some((segment) => segment.length > MAX_HOST_LENGTH)) {
+  if (text.length <= MAX_HOST_LENGTH) return;
+  const authority = AUTHORITY.exec(text.replace(/[\t\n\r]/g, ""))?.[1] ?? "";
+  if (authority.length > MAX_HOST_LENGTH)
     throw new RangeError("The URL's host is too long: it may have 4,096 characters");
-  }
+}
+
+function partsOf(url: URL): object {
+  // Its origin is that of the URL in its path.
+  if (url.protocol === "blob:") requireShortHost(url.pathname);
+  return Object.fromEntries(PARTS.map((name) => [name, url[name]]));
 }
 
 export const URL_SERVICES: Services = {
