@@ -104,6 +104,8 @@ function optimize(input: string, result: string, { quick, names }: PackageOption
     const flags = [
       "--one-caller-inline-max-function-size=40",
       "-O3",
+      // Puts similar functions side by side, where gzip finds them.
+      "--reorder-functions-by-name",
       "--strip-producers",
       names ? "-g" : "--strip-debug",
     ];
