@@ -52,7 +52,7 @@ export class Connection {
         }
       },
     };
-    engine.start(bridge, limits.memoryBytes, limits.callDepth, seed);
+    engine.start(bridge, limits.memoryBytes, limits.callDepth, seed, "WorkerGlobalScope" in globalThis);
     this.#enter = engine.command;
   }
 

@@ -143,11 +143,11 @@ pub(super) fn request_with_arguments(
     array_like: Value,
     request: &dyn Fn(&mut Context, &[Value]) -> Completion<Value>,
 ) -> Completion<Value> {
+    cx.charge_bytes(array_like.as_object().map_or(0, |object| cx.heap[object].elements.len()))?;
     let list = match array_like.as_object().filter(|&object| has_only_plain_elements(cx, object)) {
         Some(object) => List(object),
         None => cx.create_list_from_array_like(array_like)?,
     };
-    cx.charge_bytes(cx.items(list).len())?;
     let arguments = std::mem::take(&mut cx.heap[list.0].elements);
     let requested = request(cx, &arguments);
     cx.heap[list.0].elements = arguments;

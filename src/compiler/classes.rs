@@ -168,6 +168,7 @@ impl Compiler<'_> {
                         Closure { out, environment: Register::NONE, code },
                     );
                     this.make_method(function, out, object);
+                    this.at(this.ast[function].span);
                     this.call_with(out, out, object, &[]);
                 }
                 _ => {}

@@ -83,7 +83,10 @@ impl Compiler<'_> {
     }
 
     pub(super) fn at(&mut self, span: Span) {
-        self.site(span.start, span);
+        // That is no place in the source.
+        if span.start != super::declarations::AFTER_ALL.start {
+            self.site(span.start, span);
+        }
     }
 
     /// Gives a debugger a chance to pause.

@@ -14,24 +14,13 @@ const MAX_GATHERED: usize = 32;
 impl Compiler<'_> {
     pub(super) fn bigint_literal(&mut self, digits: Name, radix: u8, out: Register) {
         let digits = String::from_utf16_lossy(&self.ast.names[digits]);
-        let is_small =
-            digits.len() as u64 * u64::from(radix.ilog2()) <= crate::runtime::MAX_BIGINT_BITS;
-        match is_small
-            .then(|| num_bigint::BigInt::parse_bytes(digits.as_bytes(), radix.into()))
-            .flatten()
-        {
-            Some(value) => {
-                // Converting a long literal is slow enough to call for a look at the clock.
-                self.nodes = if digits.len() > 1000 {
-                    self.nodes | (super::NODES_PER_POLL - 1)
-                } else {
-                    self.nodes
-                };
-                let bigint = self.cx.heap.new_bigint(value);
-                let bigint = self.keep(bigint);
-                self.load(out, bigint);
-            }
-            None => self.failure = Some(Failure::BigIntTooLarge),
+        if digits.len() as u64 * u64::from(radix.ilog2()) > crate::runtime::MAX_BIGINT_BITS {
+            self.failure = Some(Failure::BigIntTooLarge);
+        } else if self.charge((digits.len() / 16).pow(2)) {
+            let value = crate::runtime::parse_digits(digits.as_bytes(), radix.into());
+            let bigint = self.cx.heap.new_bigint(value);
+            let bigint = self.keep(bigint);
+            self.load(out, bigint);
         }
     }
 

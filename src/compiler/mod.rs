@@ -26,15 +26,15 @@ pub(crate) use variables::Enclosing;
 
 use crate::bytecode::{Bytecode, CodeId, Register, Script};
 use crate::heap::PropertyKey;
-use crate::runtime::{Completion, Context};
+use crate::runtime::{Completion, Context, TICKS_PER_FUEL};
 use crate::syntax::ast::{Ast, Function, ScopeId};
 use crate::syntax::names::Name;
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
 /// The host's stack that one level of the tree takes; see [`Context::nested`].
-const LEVEL_WEIGHT: u32 = 2;
-const NODES_PER_POLL: u32 = 4096;
+const LEVEL_WEIGHT: u32 = 3;
+const TICKS_PER_NODE: usize = 4 * TICKS_PER_FUEL as usize;
 
 #[derive(Clone, Copy)]
 enum Failure {
@@ -78,7 +78,6 @@ struct Compiler<'a> {
     /// The line of the last statement that was marked for the debugger.
     marked_line: u32,
     levels_left: u32,
-    nodes: u32,
     failure: Option<Failure>,
 }
 
@@ -95,15 +94,22 @@ impl Compiler<'_> {
     }
 
     fn descend(&mut self) -> bool {
-        self.nodes += 1;
         if self.levels_left == 0 {
             self.failure.get_or_insert(Failure::TooDeep);
-        } else if self.nodes.is_multiple_of(NODES_PER_POLL)
-            && self.cx.poll_without_collecting().is_err()
-        {
-            self.failure = Some(Failure::Terminated);
         }
-        self.levels_left -= u32::from(self.failure.is_none());
+        let goes_on = self.charge(TICKS_PER_NODE);
+        self.levels_left -= u32::from(goes_on);
+        goes_on
+    }
+
+    /// Says whether to go on.
+    fn charge(&mut self, ticks: usize) -> bool {
+        if self.failure.is_none() {
+            self.cx.meter.owe(ticks);
+            if self.cx.meter.ticks < 0 && self.cx.poll_without_collecting().is_err() {
+                self.failure = Some(Failure::Terminated);
+            }
+        }
         self.failure.is_none()
     }
 }
@@ -138,7 +144,6 @@ impl Context {
                 completion: None,
                 chain_exit: None,
                 marked_line: 0,
-                nodes: 0,
                 failure: None,
             };
             match function {
@@ -161,9 +166,8 @@ impl Context {
                     checked_bindings = compiler.checked_bindings
                 }
                 None => {
-                    let work = compiler.nodes as usize * 4;
                     compiler.install(code);
-                    return self.charge(work);
+                    return self.make_room(0);
                 }
             }
         }

@@ -291,7 +291,7 @@ impl Context {
         for binding in
             script.ast[ScopeId::ROOT].bindings.iter().filter(|binding| !binding.kind.is_lexical())
         {
-            self.charge(depth)?;
+            self.charge(depth.saturating_mul(1 + script.ast.names[binding.name].len() / 64))?;
             if script.has_conflict(binding.name) {
                 let key = self.name_key(script, binding.name);
                 return Err(self.redeclaration(key));

@@ -22,7 +22,11 @@ impl Compiler<'_> {
     }
 
     pub(super) fn statement(&mut self, id: StmtId) {
+        // A loop or a `try` takes the stack of two levels.
+        let levels_left = self.levels_left;
+        self.levels_left = levels_left.saturating_sub(1);
         self.nested(|this| this.labelled_statement(id, &[]));
+        self.levels_left = levels_left;
     }
 
     /// A statement whose value would be empty has `undefined` instead.

@@ -164,6 +164,11 @@ impl<'a> Compiler<'a> {
     fn search(&mut self, name: Name, span: Span) -> (Variable, Vec<Enclosing<'a>>) {
         let mut objects = Vec::new();
         for scope in self.enclosing_scopes(span.start) {
+            // Evals can nest without end, and each has to look the name up by its text.
+            let is_same = std::ptr::eq(scope.script, &**self.script);
+            if !self.charge(if is_same { 4 } else { 16 + self.ast.names[name].len() }) {
+                break;
+            }
             if let Some(variable) = self.variable_in(scope, name, span) {
                 return (variable, objects);
             }

@@ -17,6 +17,10 @@ pub(crate) struct Environment {
 }
 
 impl Environment {
+    pub fn slot_count(&self) -> usize {
+        self.length as usize
+    }
+
     #[inline(always)]
     pub fn get(&self, slot: u32) -> Value {
         self.slots.get(slot as usize, self.length as usize)

@@ -197,16 +197,18 @@ impl Heap {
         }
     }
 
-    /// Up to `limit` units from the start of a string, at a cost that its length does not affect.
-    pub fn prefix(&self, string: JsString, limit: usize) -> Text {
+    /// Up to `limit` units from the start of a string, and how many pieces it took to find them.
+    /// It gives up with what it has after `most_pieces`.
+    pub fn prefix(&self, string: JsString, limit: usize, most_pieces: usize) -> (Text, usize) {
         let limit = limit.min(self[string].len());
         if let Content::Flat(text) = &self[string].content
             && text.len() == limit
         {
-            return text.clone();
+            return (text.clone(), 1);
         }
-        let (mut units, mut pending) = (Vec::new(), vec![(string, limit)]);
-        while let Some((piece, wanted)) = pending.pop() {
+        let (mut units, mut pending, mut pieces) = (Vec::new(), vec![(string, limit)], 0);
+        while let Some((piece, wanted)) = pending.pop().filter(|_| pieces < most_pieces) {
+            pieces += 1;
             match &self[piece].content {
                 Content::Flat(text) => units.extend(text.units().slice(0..wanted).iter()),
                 &Content::Rope { left, right } => {
@@ -218,7 +220,7 @@ impl Heap {
                 Content::Symbol { .. } => {}
             }
         }
-        Units::Utf16(&units).into()
+        (Units::Utf16(&units).into(), pieces)
     }
 
     /// Joins the string's pieces, if it has any. Returns the text, and a measure of the work.
@@ -264,13 +266,17 @@ impl Heap {
 
     /// Works from right to left, so that the usual left-leaning rope keeps the work list short.
     fn copy_pieces<Unit: CodeUnit>(
-        &self,
+        &mut self,
         string: JsString,
         target: &mut [Unit],
         lender: Option<JsString>,
     ) -> usize {
         let (mut pending, mut pieces) = (Vec::new(), 0);
         let mut next = Some((string, 0, self[string].len()));
+        // Meeting more pieces than there can be cells shows that some are shared. From then on each
+        // rope is walked once, and copied from its first place after that.
+        let most_cells = self.held_bytes() / size_of::<StringCell>();
+        let mut places: Option<hashbrown::HashMap<u32, u32>> = None;
         while let Some((piece, offset, length)) = next.take().or_else(|| pending.pop()) {
             pieces += 1;
             match &self[piece].content {
@@ -280,15 +286,34 @@ impl Heap {
                     Unit::copy(&mut target[offset..][..length], text.units().slice(0..length));
                 }
                 &Content::Rope { left, right } => {
+                    if pieces > most_cells
+                        && let Some(place) =
+                            places.get_or_insert_default().insert(piece.bits(), offset as u32)
+                    {
+                        target.copy_within(place as usize..place as usize + length, offset);
+                        continue;
+                    }
                     let split = self[left].len();
                     pending.push((left, offset, split));
                     next = Some((right, offset + split, length - split));
                 }
-                &Content::Prefix { whole } => next = Some((whole, offset, length)),
+                Content::Prefix { .. } => next = Some((self.holder_of(piece), offset, length)),
                 Content::Symbol { .. } => {}
             }
         }
         pieces
+    }
+
+    /// The string at the end of a chain of prefixes. Each of them then leads straight to it.
+    fn holder_of(&mut self, mut prefix: JsString) -> JsString {
+        let mut holder = prefix;
+        while let Content::Prefix { whole } = self[holder].content {
+            holder = whole;
+        }
+        while let Content::Prefix { whole } = &mut self[prefix].content {
+            prefix = std::mem::replace(whole, holder);
+        }
+        holder
     }
 
     pub fn new_symbol(&mut self, description: Option<JsString>, kind: SymbolKind) -> Symbol {

@@ -185,7 +185,11 @@ impl<'a> Units<'a> {
     pub fn compare(self, other: Units) -> Ordering {
         match (self, other) {
             (Units::Latin1(left), Units::Latin1(right)) => left.cmp(right),
-            _ => self.iter().cmp(other.iter()),
+            (Units::Utf16(left), Units::Utf16(right)) => left.cmp(right),
+            (Units::Latin1(left), Units::Utf16(right)) => {
+                left.iter().map(|&byte| u16::from(byte)).cmp(right.iter().copied())
+            }
+            (Units::Utf16(_), Units::Latin1(_)) => other.compare(self).reverse(),
         }
     }
 
@@ -226,7 +230,7 @@ impl PartialEq for Units<'_> {
         match (*self, *other) {
             (Units::Latin1(left), Units::Latin1(right)) => left == right,
             (Units::Utf16(left), Units::Utf16(right)) => left == right,
-            (left, right) => left.len() == right.len() && left.iter().eq(right.iter()),
+            (left, right) => left.len() == right.len() && left.compare(right).is_eq(),
         }
     }
 }

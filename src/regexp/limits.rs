@@ -19,36 +19,52 @@ impl Default for Limits {
 
 pub(super) const TOO_LARGE: Error = Error::Limit("regular expression is too large");
 
+const WORK_PER_CHECK: usize = 1 << 16;
+
 /// What is left of the limits.
-pub(super) struct Budget(Limits);
+pub(super) struct Budget {
+    left: Limits,
+    is_late: Box<dyn Fn() -> bool>,
+    unchecked_work: usize,
+}
 
 impl Budget {
-    pub(super) fn new(limits: Limits) -> Self {
-        Self(limits)
+    pub(super) fn new(left: Limits, is_late: Box<dyn Fn() -> bool>) -> Self {
+        Self { left, is_late, unchecked_work: 0 }
     }
 
     pub(super) fn work_left(&self) -> usize {
-        self.0.work
+        self.left.work
     }
 
     pub(super) fn charge(&mut self, work: usize) -> Result<(), Error> {
-        self.0.work = self.0.work.checked_sub(work).ok_or(TOO_LARGE)?;
-        Ok(())
+        self.left.work = self.left.work.checked_sub(work).ok_or(TOO_LARGE)?;
+        self.note_progress(work)
+    }
+
+    /// For work that has been charged already.
+    pub(super) fn note_progress(&mut self, work: usize) -> Result<(), Error> {
+        self.unchecked_work += work;
+        if self.unchecked_work < WORK_PER_CHECK {
+            return Ok(());
+        }
+        self.unchecked_work = 0;
+        if (self.is_late)() { Err(TOO_LARGE) } else { Ok(()) }
     }
 
     pub(super) fn charge_instruction(&mut self) -> Result<(), Error> {
-        self.0.instructions = self.0.instructions.checked_sub(1).ok_or(TOO_LARGE)?;
+        self.left.instructions = self.left.instructions.checked_sub(1).ok_or(TOO_LARGE)?;
         // The optimizer keeps and revisits a filter for each instruction.
         self.charge(16)
     }
 
     pub(super) fn descend(&mut self) -> Result<(), Error> {
         let too_deep = Error::Limit("regular expression is nested too deeply");
-        self.0.depth = self.0.depth.checked_sub(1).ok_or(too_deep)?;
+        self.left.depth = self.left.depth.checked_sub(1).ok_or(too_deep)?;
         Ok(())
     }
 
     pub(super) fn ascend(&mut self) {
-        self.0.depth += 1;
+        self.left.depth += 1;
     }
 }

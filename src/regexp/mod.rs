@@ -41,8 +41,14 @@ pub(crate) fn validate(pattern: &[u16], flags: Flags) -> Result<(), Error> {
     parser::validate(pattern, flags)
 }
 
-pub(crate) fn compile(pattern: &[u16], flags: Flags, limits: Limits) -> Result<Program, Error> {
-    let mut budget = limits::Budget::new(limits);
+/// `is_late` is asked now and then, and makes it give up with a limit error.
+pub(crate) fn compile(
+    pattern: &[u16],
+    flags: Flags,
+    limits: Limits,
+    is_late: Box<dyn Fn() -> bool>,
+) -> Result<Program, Error> {
+    let mut budget = limits::Budget::new(limits, is_late);
     let tree = parser::parse(pattern, flags, &mut budget)?;
     let mut program = compiler::compile(tree, flags, &mut budget)?;
     optimizer::optimize(&mut program);

@@ -2,7 +2,19 @@
 //! and both at once and a step at a time.
 
 use super::matcher::{Input, Matcher, Outcome};
-use super::{Error, Flags, Limits, Program, compile, validate};
+use super::{Error, Flags, Limits, Program, validate};
+
+fn compile(pattern: &[u16], flags: Flags, limits: Limits) -> Result<Program, Error> {
+    super::compile(pattern, flags, limits, Box::new(|| false))
+}
+
+#[test]
+fn compiling_gives_up_when_it_is_late() {
+    let pattern = units(&"[^a]".repeat(5000));
+    assert!(compile(&pattern, flags("iu"), Limits::default()).is_ok());
+    let late = super::compile(&pattern, flags("iu"), Limits::default(), Box::new(|| true));
+    assert!(matches!(late, Err(Error::Limit(_))));
+}
 
 fn units(text: &str) -> Vec<u16> {
     text.encode_utf16().collect()

@@ -9,9 +9,20 @@ use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
 use std::cmp::Ordering;
 
 pub(crate) const MAX_BIGINT_BITS: u64 = 1 << 20;
+/// In products of two words: some milliseconds.
+const LONGEST_DIVISION: usize = 1 << 21;
 
 fn words(value: &BigInt) -> usize {
     value.bits().div_ceil(64) as usize + 1
+}
+
+/// The digits must be valid. The library takes quadratic time, so it is given short runs only.
+pub(crate) fn parse_digits(digits: &[u8], radix: u32) -> BigInt {
+    if digits.len() < 4096 || radix.is_power_of_two() {
+        return BigInt::parse_bytes(digits, radix).unwrap_or_default();
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    parse_digits(high, radix) * BigInt::from(radix).pow(low.len() as u32) + parse_digits(low, radix)
 }
 
 impl Context {
@@ -36,9 +47,7 @@ impl Context {
         right: &BigInt,
     ) -> Completion<Value> {
         self.charge_bytes(match operator {
-            Arithmetic::Multiply | Arithmetic::Divide | Arithmetic::Remainder => {
-                words(left) * words(right)
-            }
+            Arithmetic::Multiply => words(left) * words(right),
             _ => (words(left) + words(right)) * 8,
         })?;
         let result = match operator {
@@ -51,8 +60,8 @@ impl Context {
             Arithmetic::Divide | Arithmetic::Remainder if right.is_zero() => {
                 return Err(self.range_error("Division by zero"));
             }
-            Arithmetic::Divide => left / right,
-            Arithmetic::Remainder => left % right,
+            Arithmetic::Divide => self.bigint_divide(left, right)?.0,
+            Arithmetic::Remainder => self.bigint_divide(left, right)?.1,
             Arithmetic::Exponent => self.bigint_exponentiate(left, right)?,
             Arithmetic::ShiftLeft => self.bigint_left_shift(left, right)?,
             Arithmetic::ShiftRight => self.bigint_left_shift(left, &-right)?,
@@ -64,6 +73,23 @@ impl Context {
             Arithmetic::BitXor => left ^ right,
         };
         self.new_bigint(result)
+    }
+
+    /// The quotient and the remainder. A long division is done in halves, with polls between them.
+    fn bigint_divide(&mut self, left: &BigInt, right: &BigInt) -> Completion<(BigInt, BigInt)> {
+        let quotient_words = words(left).saturating_sub(words(right)) + 1;
+        let work = quotient_words * words(right);
+        if work < LONGEST_DIVISION {
+            self.charge_bytes(work)?;
+            return Ok(num_integer::Integer::div_rem(left, right));
+        }
+        // Both halves have the sign of the whole, and so have their remainders.
+        let shift = quotient_words / 2 * 64;
+        let high = BigInt::from_biguint(left.sign(), left.magnitude() >> shift);
+        let (upper, carried) = self.bigint_divide(&high, right)?;
+        let rest = left - ((high - carried) << shift);
+        let (lower, remainder) = self.bigint_divide(&rest, right)?;
+        Ok(((upper << shift) + lower, remainder))
     }
 
     fn bigint_exponentiate(&mut self, base: &BigInt, exponent: &BigInt) -> Completion<BigInt> {
@@ -147,17 +173,18 @@ impl Context {
         digits: &str,
         radix: u32,
     ) -> Completion<Option<BigInt>> {
-        let digits = digits.trim_start_matches('0').chars();
-        let digits: Option<Vec<u8>> =
-            digits.map(|digit| Some(digit.to_digit(radix)? as u8)).collect();
-        let Some(digits) = digits else { return Ok(None) };
+        let digits = digits.trim_start_matches('0');
+        if !digits.chars().all(|digit| digit.is_digit(radix)) {
+            return Ok(None);
+        }
         if digits.len() as u64 * u64::from(radix.ilog2()) > MAX_BIGINT_BITS + 4 {
             return Err(self.bigint_too_large());
         }
         if !radix.is_power_of_two() {
             self.charge_bytes((digits.len() / 16).pow(2))?;
         }
-        Ok(BigInt::from_radix_be(sign, &digits, radix))
+        let value = parse_digits(digits.as_bytes(), radix);
+        Ok(Some(if sign == Sign::Minus { -value } else { value }))
     }
 
     pub fn bigint_to_string(&mut self, bigint: BigIntId, radix: u32) -> Completion<JsString> {
@@ -185,7 +212,7 @@ impl Context {
         }
         let low_width = (value.bits() / 2 / u64::from(radix.ilog2() + 1)) as usize;
         let divisor = self.bigint_exponentiate(&radix.into(), &low_width.into())?;
-        let (high, low) = num_integer::Integer::div_rem(value, &divisor);
+        let (high, low) = self.bigint_divide(value, &divisor)?;
         self.write_digits(&high, radix, width.saturating_sub(low_width), output)?;
         self.write_digits(&low, radix, low_width, output)
     }

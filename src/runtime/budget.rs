@@ -12,7 +12,8 @@ pub(crate) const TICKS_PER_FUEL: i32 = 64;
 const TICKS_PER_POLL: i32 = 1 << 18;
 /// Smaller reservations are left to the next poll.
 const LARGE_ALLOCATION: usize = 4096;
-/// Rust recursion is counted in units of about 200 bytes of the host's stack.
+/// Rust recursion is counted in units of 200 bytes of the host's stack. Weights allow for V8's
+/// baseline compiler, whose frames are the largest; `wasm-tests/runaway.test.js` holds them to that.
 const NATIVE_STACK_UNITS: u32 = 3000;
 const LONGEST_BUDGET_CHAIN: usize = 8;
 
@@ -149,6 +150,20 @@ impl Meter {
         self.stress_period = period;
     }
 
+    /// Pays for work that cannot stop at a poll. The next safepoint makes up for it.
+    pub fn owe(&mut self, ticks: usize) {
+        let counted = ticks.min(self.ticks.max(-1).saturating_add(1) as usize);
+        self.ticks -= counted as i32;
+        if counted < ticks {
+            self.spend((ticks - counted) as f64);
+        }
+    }
+
+    /// For a host with half of the usual megabyte of stack.
+    pub fn assume_small_stack(&mut self) {
+        self.native_stack = NATIVE_STACK_UNITS / 2;
+    }
+
     pub fn hasten_poll(&mut self) {
         self.granted -= self.ticks.max(0) + 1;
         self.ticks -= self.ticks.max(0) + 1;
@@ -220,6 +235,15 @@ impl Context {
         self.make_room(0)
     }
 
+    /// For work that cannot reach the context: tells whether the next poll would find the time up.
+    pub fn lateness(&self) -> Box<dyn Fn() -> bool> {
+        let times = self.meter.budget.chain().map(|budget| budget.milliseconds.get());
+        let deadline =
+            self.meter.clock.unwrap_or(f64::INFINITY) + times.fold(f64::INFINITY, f64::min);
+        let host = self.host.clone();
+        Box::new(move || host.monotonic_time() > deadline)
+    }
+
     /// For work that holds unrooted cells. Garbage may be most of what is held, so it has some slack.
     pub fn poll_without_collecting(&mut self) -> Completion<()> {
         if self.heap.held_bytes() / 3 > self.limits.memory_bytes / 2 {
@@ -254,7 +278,8 @@ impl Context {
         Throw::in_flight()
     }
 
-    fn make_room(&mut self, bytes: usize) -> Completion<()> {
+    /// Collects if it is time to, and checks that `bytes` more would fit.
+    pub fn make_room(&mut self, bytes: usize) -> Completion<()> {
         let limit = self.limits.memory_bytes;
         let meter = &mut self.meter;
         meter.stress_count = (meter.stress_count + 1).checked_rem(meter.stress_period).unwrap_or(1);

@@ -8,6 +8,8 @@ use crate::heap::{
 
 /// The most code units of a guest's string that a message quotes.
 const QUOTED_LENGTH: usize = 80;
+/// A stack trace quotes many names with no poll between them, so a deep rope is given up on.
+const QUOTED_PIECES: usize = 20_000;
 const MAX_STACK_FRAMES: f64 = 200.0;
 
 /// Says that a thrown value, or a termination, is waiting in the context.
@@ -201,7 +203,7 @@ impl Context {
 
     /// The start of a string, for a message.
     pub fn excerpt(&mut self, string: JsString) -> String {
-        let text = self.heap.prefix(string, QUOTED_LENGTH);
+        let text = self.prefix_within(string, QUOTED_LENGTH, QUOTED_PIECES);
         let is_cut = text.len() < self.heap[string].len();
         text.units().to_rust_string() + if is_cut { "…" } else { "" }
     }

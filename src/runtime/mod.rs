@@ -41,7 +41,7 @@ mod string;
 mod string_object;
 mod typed_array;
 
-pub(crate) use bigint::MAX_BIGINT_BITS;
+pub(crate) use bigint::{MAX_BIGINT_BITS, parse_digits};
 pub(crate) use blueprint::{Base, Blueprint, Member};
 pub(crate) use budget::{Budget, Limit, Limits, Meter, TICKS_PER_FUEL, Termination};
 pub(crate) use context::Context;

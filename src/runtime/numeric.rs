@@ -31,15 +31,19 @@ pub(crate) fn is_white_space(unit: u16) -> bool {
 }
 
 pub(crate) fn trim(units: Units) -> Units {
-    let start = units.iter().position(|unit| !is_white_space(unit)).unwrap_or(0);
-    let end = units.iter().rposition(|unit| !is_white_space(unit)).map_or(0, |last| last + 1);
+    let start = units.iter().position(|unit| !is_white_space(unit)).unwrap_or(units.len());
+    let end = (units.slice(start..units.len()).iter().rposition(|unit| !is_white_space(unit)))
+        .map_or(start, |last| start + last + 1);
     units.slice(start..end)
 }
 
 /// The trimmed text, if it is ASCII, less any `0x`, `0o` or `0b`; and the radix that names.
 pub(super) fn numeric_text(units: Units) -> Option<(String, u32)> {
-    let ascii = trim(units).iter().map(|unit| (unit < 0x80).then_some(unit as u8 as char));
-    let mut text = ascii.collect::<Option<String>>()?;
+    let bytes = match trim(units) {
+        Units::Latin1(bytes) => bytes.to_vec(),
+        Units::Utf16(units) => units.iter().map(|&unit| unit.min(0xFF) as u8).collect(),
+    };
+    let mut text = String::from_utf8(bytes).ok().filter(|text| text.is_ascii())?;
     let radix = match text.as_bytes() {
         [b'0', b'x' | b'X', _, ..] => 16,
         [b'0', b'o' | b'O', _, ..] => 8,
@@ -78,7 +82,7 @@ pub(crate) fn string_to_number(units: Units) -> f64 {
         "Infinity" | "+Infinity" => f64::INFINITY,
         "-Infinity" => f64::NEG_INFINITY,
         // Rust's grammar is the same but for its words for infinity and NaN.
-        _ if text.contains(['n', 'N']) => f64::NAN,
+        _ if text.ends_with(|last: char| last.is_ascii_alphabetic()) => f64::NAN,
         _ => text.parse().unwrap_or(f64::NAN),
     }
 }

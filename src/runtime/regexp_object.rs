@@ -200,7 +200,8 @@ impl Context {
         let room = self.limits.memory_bytes.saturating_sub(self.heap.live_bytes());
         let depth = most.depth.min(self.nesting_left(NESTING_WEIGHT));
         let limits = regexp::Limits { depth, work: most.work.min(room / BYTES_PER_WORK), ..most };
-        let error = match regexp::compile(&text.units().to_utf16(), flags, limits) {
+        let error = match regexp::compile(&text.units().to_utf16(), flags, limits, self.lateness())
+        {
             Ok(program) => return self.charge_bytes(program.compile_work()).map(|()| program),
             Err(error) => error,
         };

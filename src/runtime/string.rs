@@ -158,6 +158,17 @@ impl Context {
         Ok(text)
     }
 
+    /// Up to `limit` units from the start of a string, without joining the rest.
+    pub fn string_prefix(&mut self, string: JsString, limit: usize) -> Text {
+        self.prefix_within(string, limit, usize::MAX)
+    }
+
+    pub(super) fn prefix_within(&mut self, string: JsString, limit: usize, pieces: usize) -> Text {
+        let (text, pieces) = self.heap.prefix(string, limit, pieces);
+        self.meter.owe(text.len() + pieces * 16);
+        text
+    }
+
     /// ToString, and then its code units.
     #[allow(clippy::wrong_self_convention)]
     pub fn to_text(&mut self, value: Value) -> Completion<Text> {

@@ -85,7 +85,7 @@ fn describe_thrown(cx: &mut Context, thrown: Value) -> String {
         cx.peek_string(error, names::MESSAGE),
     ];
     let [name, message] = parts.map(|part| {
-        part.map_or(String::new(), |part| cx.heap.prefix(part, 300).units().to_rust_string())
+        part.map_or(String::new(), |part| cx.string_prefix(part, 300).units().to_rust_string())
     });
     format!("{name}: {message}{}", cx.last_throw_frame())
 }

@@ -307,12 +307,10 @@ impl Context {
                 frame.set(register.plus(1), Value::UNDEFINED);
             }
             _ => {
-                frame.set(
-                    register,
-                    value
-                        .as_environment()
-                        .map(|last| self.heap.create_per_iteration_environment(last)),
-                );
+                if let Some(last) = value.as_environment() {
+                    frame.set(register, self.heap.create_per_iteration_environment(last));
+                    self.meter.owe(self.heap[last].slot_count() * 4);
+                }
             }
         }
         Ok(Step::Run)

@@ -15,11 +15,12 @@ impl Context {
         let mut frames = self.vm.frames();
         if let Some(function) = below {
             let skipped = frames.position(|frame| frame.callee() == function.into());
-            self.meter.ticks -=
-                skipped.unwrap_or(self.vm.frame.header().depth as usize).min(1 << 20) as i32;
+            self.meter.owe(skipped.unwrap_or(self.vm.depth() as usize) * 4);
         }
-        let mut trace = String::with_capacity(256);
+        let (mut trace, mut walked) = (String::with_capacity(256), 0);
+        let frames = frames.inspect(|_| walked += 1);
         frames.filter(|&frame| self.write_frame(frame, &mut trace)).take(limit).for_each(drop);
+        self.meter.owe(walked * 8 + trace.len() * 2);
         trace
     }
 

@@ -123,7 +123,7 @@ fn view(
                 let [message, frames] =
                     [message, cx.slots::<ErrorData>(error).map(|data| data.frames)].map(|text| {
                         text.map_or(String::new(), |text| {
-                            cx.heap.prefix(text, 500).units().to_rust_string()
+                            cx.string_prefix(text, 500).units().to_rust_string()
                         })
                     });
                 *json = Json::default();

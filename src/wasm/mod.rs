@@ -30,11 +30,19 @@ thread_local! {
 
 /// Makes this instance a sandbox. It has no realm yet.
 #[wasm_bindgen]
-pub fn start(bridge: bridge::Bridge, memory_bytes: f64, call_depth: f64, seed: f64) {
+pub fn start(
+    bridge: bridge::Bridge,
+    memory_bytes: f64,
+    call_depth: f64,
+    seed: f64,
+    is_worker: bool,
+) {
     bridge::connect(bridge);
     let limits = Limits { memory_bytes: memory_bytes as usize, call_depth: call_depth as u32 };
-    #[allow(unused_mut)]
     let mut cx = Context::new(Rc::new(host::PackageHost { seed: seed.to_bits() }), limits);
+    if is_worker {
+        cx.meter.assume_small_stack();
+    }
     // In the stress build, the package's own tests find the values that are not rooted here.
     #[cfg(all(feature = "test262", debug_assertions))]
     cx.meter.set_collector_stress(1);

@@ -171,7 +171,7 @@ fn report_error(cx: &mut Context, id: u32, error: Value) -> Completion<Value> {
     };
     let mut encoder = Encoder::new(cx);
     for text in [name, message, stack] {
-        encoder.writer.units(cx.heap.prefix(text, MAX_MESSAGE_LENGTH).units());
+        encoder.writer.units(cx.string_prefix(text, MAX_MESSAGE_LENGTH).units());
     }
     let copied = encoder.value_or_refusal(cx, error, "thrown", Value::UNDEFINED);
     let _ = cx.attempt(copied)?;

@@ -25,7 +25,7 @@ pub(super) fn parse(source: &[u16], flags: Flags, budget: &mut Budget) -> Parsed
 }
 
 pub(super) fn validate(source: &[u16], flags: Flags) -> Parsed<()> {
-    let mut budget = Budget::new(Limits::default());
+    let mut budget = Budget::new(Limits::default(), Box::new(|| false));
     budget.charge(source.len().saturating_mul(WORK_PER_UNIT))?;
     Parser::new(source, flags, &mut budget, false).pattern().map(drop)
 }
@@ -189,6 +189,7 @@ impl<'a> Parser<'a> {
             self.open.push(OpenDisjunction { earlier_groups: first_group..self.next_group });
             let mut terms = Vec::new();
             while !matches!(self.peek(), None | Some('|' | ')')) {
+                self.budget.note_progress(WORK_PER_UNIT)?;
                 let term = self.term()?;
                 if self.building {
                     terms.push(term);

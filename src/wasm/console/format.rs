@@ -23,7 +23,7 @@ pub(super) fn push_capped(text: &mut String, more: &str) {
 /// The first `limit` code units.
 pub(super) fn start_of(cx: &mut Context, string: JsString, limit: usize) -> Completion<String> {
     cx.charge_bytes(cx.heap[string].len().min(limit) * 8)?;
-    Ok(cx.heap.prefix(string, limit).units().to_rust_string())
+    Ok(cx.string_prefix(string, limit).units().to_rust_string())
 }
 
 /// A string as it is, and anything else as `inspect` shows it.

@@ -28,7 +28,7 @@ pub(crate) fn summarize_error(cx: &mut Context, error: Value) -> String {
     };
     let [name, message] = [names::NAME, names::MESSAGE].map(|key| {
         let text = cx.peek_string(object, key).unwrap_or(JsString::EMPTY);
-        cx.heap.prefix(text, MAX_STRING_LENGTH).units().to_rust_string()
+        cx.string_prefix(text, MAX_STRING_LENGTH).units().to_rust_string()
     });
     let separator = if name.is_empty() || message.is_empty() { "" } else { ": " };
     [name.as_str(), separator, &message].concat()
