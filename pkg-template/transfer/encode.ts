@@ -28,9 +28,9 @@ function isPlain(value: object): boolean {
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-function isPacked(array: readonly unknown[]): boolean {
-  for (let index = 0; index < array.length; index++) if (array[index] === undefined && !(index in array)) return false;
-  return Object.values(array).length === array.length;
+function isPacked(array: readonly unknown[], length: number): boolean {
+  for (let index = 0; index < length; index++) if (array[index] === undefined && !(index in array)) return false;
+  return Object.values(array).length === length;
 }
 
 export const isError = (value: unknown): value is Error =>
@@ -161,21 +161,23 @@ export class Message {
     this.writer.string(typeof target.name === "string" ? target.name : "");
   }
 
-  #begin(tag: Tag, source: object, items: readonly unknown[], keys: readonly string[]): void {
+  #begin(tag: Tag, source: object, items: readonly unknown[], keys: readonly string[], itemCount = items.length): void {
     if (this.#open.length >= MAX_DEPTH) {
       throw new RangeError(`Cannot copy ${this.#root}: it is nested more than 10,000 deep`);
     }
-    this.#open.push({ tag, position: 0, key: undefined, source, items, itemCount: items.length, keys, keyPosition: 0 });
+    this.#open.push({ tag, position: 0, key: undefined, source, items, itemCount, keys, keyPosition: 0 });
   }
 
   #object(value: object): void {
     const writer = this.writer;
     if (Array.isArray(value)) {
-      const items = isPacked(value) ? value : NONE;
+      // Read once, since a proxy could give another each time.
+      const length = value.length >>> 0;
+      const count = isPacked(value, length) ? length : 0;
       writer.tag(Tag.Array);
-      writer.count(items.length);
-      writer.count(value.length);
-      this.#begin(Tag.Array, value, items, items === value ? NONE : Object.keys(value));
+      writer.count(count);
+      writer.count(length);
+      this.#begin(Tag.Array, value, value, count ? NONE : Object.keys(value), count);
     } else if (isPlain(value)) {
       writer.tag(Tag.Object);
       this.#begin(Tag.Object, value, NONE, Object.keys(value));
@@ -205,12 +207,13 @@ export class Message {
       writer.double(Date.prototype.getTime.call(value));
     } else if (className === "RegExp") {
       writer.tag(Tag.RegExp);
-      writer.string((value as RegExp).source);
-      writer.string((value as RegExp).flags);
+      writer.string(String((value as RegExp).source));
+      writer.string(String((value as RegExp).flags));
     } else if (className === "ArrayBuffer") {
       this.#buffer(value as ArrayBuffer, 0, (value as ArrayBuffer).byteLength);
     } else if (className === "Promise") {
-      const promise = value as Promise<unknown>;
+      // Its `then` may be anything, so it is called here, and never from inside the engine.
+      const promise = new Promise((resolve, reject) => void (value as Promise<unknown>).then(resolve, reject));
       const id = this.#crossings.nextId();
       // A rejection is the guest's to handle, even if the guest is stopped before it gets the promise.
       promise.catch(() => {});
@@ -243,10 +246,11 @@ export class Message {
       this.#refuse("a detached buffer");
     }
     const isResizable = buffer.resizable && length === buffer.byteLength;
-    if ((isResizable ? buffer.maxByteLength : length) >= 2 ** 31) this.#refuse("a buffer of 2 GiB or more");
+    const capacity = Math.max(bytes.length, isResizable ? buffer.maxByteLength : 0);
+    if (!(capacity < 2 ** 31)) this.#refuse("a buffer of 2 GiB or more");
     this.writer.tag(Tag.Buffer);
-    this.writer.count(length);
-    this.writer.count(isResizable ? buffer.maxByteLength + 1 : 0);
+    this.writer.count(bytes.length);
+    this.writer.count(isResizable ? capacity + 1 : 0);
     this.writer.raw(bytes);
   }
 }
