@@ -6,6 +6,8 @@
 mod builtins;
 mod bytecode;
 mod compiler;
+#[cfg(all(feature = "fuzzing", not(target_arch = "wasm32")))]
+mod fuzzing;
 mod heap;
 mod host;
 mod inspect;
@@ -19,5 +21,7 @@ mod vm;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
 
+#[cfg(all(feature = "fuzzing", not(target_arch = "wasm32")))]
+pub use fuzzing::fuzz_target;
 #[cfg(feature = "test262")]
 pub use test262::{Platform, run_test262};

@@ -1,0 +1,12 @@
+//! libFuzzer on the target that `FUZZ_TARGET` names.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| {
+    let name = std::env::var("FUZZ_TARGET").unwrap_or_default();
+    cloche::fuzz_target(&name).expect("FUZZ_TARGET names a target")
+});
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| TARGET(input));
