@@ -4,10 +4,10 @@ import assert from "node:assert/strict";
 import { cloche } from "../support/package.js";
 import { Random } from "../support/random.js";
 
-const KEYS = ["a", "0", "1", "9999", "4294967294", "length", "then", "__proto__", "constructor", "name", "message"]
+const KEYS = ["a", "0", "1", "9999", "length", "then", "__proto__", "constructor", "name", "message"]
   .concat(["stack", "cause", "errors", "source", "flags", "buffer", "byteLength", "byteOffset", "resizable", "\ud800"])
   .map((key) => JSON.stringify(key))
-  .concat(["Symbol.toStringTag", "Symbol.iterator"]);
+  .concat(["far - 1", "Symbol.toStringTag", "Symbol.iterator"]);
 const PRIMITIVES = [
   "undefined",
   "null",
@@ -26,7 +26,10 @@ const VARIABLES = ["a", "b", "c", "d"];
 const SOURCES_PER_SEED = 20;
 export const TRANSFERS_PER_SEED = 3 * SOURCES_PER_SEED;
 
-/** The body of a function that either side can run. It is given `cross`, which leads to the other side and back. */
+/**
+ * The body of a function that either side can run. It is given `cross`, which leads to the other side and back. The
+ * host's arrays stay shorter than the guest's, since nothing would stop it from joining one.
+ */
 function generateSource(random) {
   const [variable, key] = [() => random.pick(VARIABLES), () => random.pick(KEYS)];
   const value = () => (random.chance(0.6) ? variable() : random.pick(PRIMITIVES));
@@ -54,7 +57,7 @@ function generateSource(random) {
     oneOf(
       () => `${variable()}[${key()}] = ${value()}`,
       () => `delete ${variable()}[${key()}]`,
-      () => `${variable()}.length = ${random.pick([0, 1, 9, 2 ** 32 - 1])}`,
+      () => `${variable()}.length = ${random.pick([0, 1, 9, "far"])}`,
       () => `Object.defineProperty(${variable()}, ${key()}, { value: ${value()} })`,
       () => `Object.setPrototypeOf(${variable()}, ${value()})`,
       () => `${variable()}.clear?.()`,
@@ -70,7 +73,7 @@ function generateSource(random) {
             ),
     );
   const steps = random.several(2, 12, () => (random.chance(0.5) ? `${variable()} = ${object()}` : change(true)));
-  return `let turns = 20, buffer = new ArrayBuffer(32, { maxByteLength: 64 }), a = {}, b = [1, 2], c = new Map(), d = buffer;
+  return `let turns = 20, far = typeof process === "undefined" ? 2 ** 32 - 1 : 1e5, buffer = new ArrayBuffer(32, { maxByteLength: 64 }), a = {}, b = [1, 2], c = new Map(), d = buffer;
     ${steps.map((step) => `try { ${step}; } catch {}`).join("\n")}
     return ${random.pick([variable(), "[a, b, c, d]"])};`;
 }
