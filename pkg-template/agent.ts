@@ -33,6 +33,13 @@ export interface Request {
 const NO_LIMITS = { ...DEFAULT_LIMITS, cpuMs: Infinity, fuel: Infinity };
 const LAST_CALL_ID = 2 ** 31 - 2;
 
+let abortReason: DOMException | undefined;
+
+/** One reason serves all: a guest can have 100,000 loads pending, and making one for each takes seconds. */
+function abort(load: AbortController | undefined): void {
+  load?.abort((abortReason ??= new DOMException("The module is no longer wanted", "AbortError")));
+}
+
 /** What an observer throws is no business of the guest's. */
 function notify<Value>(observer: (value: Value) => void, value: Value): void {
   try {
@@ -55,7 +62,8 @@ export class Agent implements Listener, Owner {
   readonly #realms = new Map<number, RealmState>();
   readonly #waiters = new Map<number, Waiter>();
   readonly #hostPromises = new Set<number>();
-  readonly #loads = new Map<number, AbortController>();
+  /** A load that `sources` answers has nothing to abort. */
+  readonly #loads = new Map<number, AbortController | undefined>();
   readonly #services: Services;
   #isInHostFunction = false;
   #realmCount = 0;
@@ -107,7 +115,7 @@ export class Agent implements Listener, Owner {
 
   closed(): void {
     for (const waiter of this.#waiters.values()) waiter.reject(this.#connection.closedError());
-    for (const load of this.#loads.values()) load.abort();
+    for (const load of this.#loads.values()) abort(load);
     for (const table of [this.#waiters, this.#loads, this.#hostPromises, this.#crossings.hostFunctions]) table.clear();
     this.#usage.memoryBytes = 0;
     this.#signals.forgetAll();
@@ -294,7 +302,6 @@ export class Agent implements Listener, Owner {
   }
 
   #load(id: number, url: string, isJson: boolean): void {
-    const controller = new AbortController();
     const answer = (isFailure: boolean, ...texts: string[]): void => {
       if (!this.#loads.has(id)) return;
       this.#loop.queueAnswer(`load ${id}`, () => {
@@ -305,10 +312,12 @@ export class Agent implements Listener, Owner {
         if (this.#loads.delete(id)) this.#connection.command(Command.AnswerLoad, id, this.#connection.offer(message));
       });
     };
-    this.#loads.set(id, controller);
+    this.#loads.set(id, undefined);
     this.#director?.noteLoad("requested", url);
     const given = this.#loader.givenSource(url);
     if (given !== undefined) return answer(false, given, url);
+    const controller = new AbortController();
+    this.#loads.set(id, controller);
     const fetchText = (): ReturnType<Loader["load"]> => this.#loader.load(url, isJson, controller.signal);
     (this.#director?.load(url, isJson, fetchText) ?? fetchText()).then(
       ({ text, finalUrl }) => answer(false, text, finalUrl),
@@ -320,7 +329,7 @@ export class Agent implements Listener, Owner {
     const load = this.#loads.get(id);
     this.#loads.delete(id);
     // The embedder's `fetch` may be listening, and the engine is in the middle of ending a call.
-    queueMicrotask(() => load?.abort());
+    if (load) queueMicrotask(() => abort(load));
   }
 
   #takeWaiter(id: number): Waiter | undefined {
