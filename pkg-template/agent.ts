@@ -14,7 +14,7 @@ import { readExports, readGuestError, readLimitError, readModuleRecords } from "
 import { createServices, type Services } from "./services/index.ts";
 import { Signals } from "./signals.ts";
 import { Crossings, type Owner, type RealmState } from "./transfer/crossings.ts";
-import { Decoder, Refusal } from "./transfer/decode.ts";
+import { Decoder, isRefusal } from "./transfer/decode.ts";
 import { isError, Message } from "./transfer/encode.ts";
 
 interface Waiter {
@@ -344,7 +344,7 @@ export class Agent implements Listener, Owner {
     const { realm, target, self } = this.#crossings.hostFunctions.get(id)!;
     const args: unknown[] = [];
     while (!message.isAtEnd) args.push(message.value(`arguments[${args.length}]`));
-    const refusal = args.find((argument) => argument instanceof Refusal);
+    const refusal = args.find(isRefusal);
     if (refusal) return this.#failureMessage(realm, refusal.error);
     return this.#outcomeMessage(realm, () => Reflect.apply(target, self, args));
   }
@@ -362,9 +362,7 @@ export class Agent implements Listener, Owner {
     switch (event) {
       case Event.Returned: {
         const value = message.value("result");
-        return value instanceof Refusal
-          ? this.#takeWaiter(id)?.reject(value.error)
-          : this.#takeWaiter(id)?.resolve(value);
+        return isRefusal(value) ? this.#takeWaiter(id)?.reject(value.error) : this.#takeWaiter(id)?.resolve(value);
       }
       case Event.Exported:
         return this.#takeWaiter(id)?.resolve(readExports(message));

@@ -2,7 +2,7 @@
 
 import type { Limits, ModuleRecordView } from "cloche";
 import { GuestError, LimitError } from "./errors.ts";
-import { type Decoder, defineData, Refusal } from "./transfer/decode.ts";
+import { type Decoder, defineData, isRefusal } from "./transfer/decode.ts";
 
 const LIMIT_MESSAGES: Record<LimitError["limit"], [string, keyof Limits]> = {
   cpu: ["ran out of time", "cpuMs"],
@@ -16,7 +16,7 @@ const readStack = (message: Decoder): string => message.string().replace(/^\n/, 
 export function readGuestError(message: Decoder): GuestError {
   const [name, text, stack] = [message.string(), message.string(), readStack(message)];
   const thrown = message.isAtEnd ? undefined : message.value();
-  return new GuestError(name, text, stack, thrown instanceof Refusal ? undefined : thrown);
+  return new GuestError(name, text, stack, isRefusal(thrown) ? undefined : thrown);
 }
 
 /** Undefined for a call that was cancelled. */
@@ -32,7 +32,7 @@ export function readExports(message: Decoder): Record<string, unknown> {
   while (!message.isAtEnd) {
     const name = message.string();
     const value = message.value(`exports.${name}`);
-    if (value instanceof Refusal) {
+    if (isRefusal(value)) {
       const get = (): never => {
         throw value.error;
       };

@@ -47,6 +47,8 @@ test("a host value that lies about itself leaves the sandbox open", async (t) =>
   await assert.rejects(identity(lying(Promise.resolve(), "then", 0)), guestError("TypeError"));
   assert.deepEqual(await identity(lying(/a/, "source", 1)), /1/);
   assert.equal((await identity(lying(new ArrayBuffer(8), "byteLength", undefined))).byteLength, 8);
+  const touchy = new Proxy(() => {}, { getPrototypeOf: assert.fail });
+  assert.ok(sandbox.callSync(identity, [touchy]) === touchy);
   let length = 3;
   const shrinking = new Proxy([1, 2, 3], { get: (array, key) => (key === "length" ? length-- : array[key]) });
   assert.deepEqual(await identity([shrinking, 4]), [[1, 2, 3], 4]);

@@ -27,6 +27,9 @@ export class Refusal {
   constructor(readonly error: Error) {}
 }
 
+/** A function may be the embedder's own proxy, whose traps `instanceof` would run. */
+export const isRefusal = (value: unknown): value is Refusal => typeof value === "object" && value instanceof Refusal;
+
 export function defineData(target: object, key: string, value: unknown, enumerable: boolean): void {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
