@@ -21,7 +21,9 @@ const USAGE = `npm run test262 -- [options] [folder or file …]
 const TIME_LIMIT = 60_000;
 /** In stress mode a test that takes longer than this is run again, collecting at every Nth safepoint instead. */
 const STRESS_TIME_LIMIT = 400;
-const STRESS_PERIODS = [1, 101, 10_007, 1_000_003];
+const STRESS_PERIODS = [1, 101, 10_007];
+/** Tests with this harness file loop over all of Unicode, and would only time out at the shorter periods. */
+const SLOW_HARNESS = "regExpUtils.js";
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
@@ -49,7 +51,7 @@ async function workerCommand(suite: string): Promise<[string, ...string[]]> {
 }
 
 async function runMode(worker: Worker, test: Test, mode: number): Promise<string> {
-  const periods = options.stress ? STRESS_PERIODS : [0];
+  const periods = options.stress ? STRESS_PERIODS.slice(test.includes.includes(SLOW_HARNESS) ? -1 : 0) : [0];
   for (const [attempt, period] of periods.entries()) {
     const isLast = attempt === periods.length - 1;
     const limit = isLast ? TIME_LIMIT : STRESS_TIME_LIMIT * 2 ** attempt;
