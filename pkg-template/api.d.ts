@@ -140,9 +140,9 @@ export class ClosedError extends Error {
 //   Unlike there, a view brings only its own bytes (a Node Buffer's pool holds other data), a host error loses its stack,
 //   and a promise crosses as a promise. Guest getters and proxies run during the copy, under the call's budget.
 // - What has no copy throws a TypeError that names its path; among a module's exports, only when that export is read.
-//   That is a symbol, a weak collection, a SharedArrayBuffer, an instance of any other host class, whatever the host cannot
-//   build, and a guest object with a callable `then`, which the host's promises would call outside any budget.
-//   Nesting past the stated cap throws a RangeError.
+//   That is a symbol, a weak collection, a SharedArrayBuffer, an instance of any other host class or of the guest's `URL` and its
+//   kin, whatever the host cannot build, and a guest object with a callable `then`, which the host's promises would call
+//   outside any budget. Nesting past the stated cap throws a RangeError.
 // - A host function appears in the guest as a function. If it returns a promise, the guest gets a promise.
 //   If it throws, the guest gets the error's name and message. It may call back in.
 // - A guest function appears in the host as an async function; each call from outside has a budget of its own.
