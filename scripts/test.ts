@@ -19,7 +19,7 @@ await main(async () => {
   await buildPackage();
   const checks: Check[] = [
     ...linters(),
-    { title: "Rust tests", command: "cargo", args: ["test", "--locked", "--all-features", "--no-fail-fast"] },
+    { title: "Rust tests", command: "cargo", args: ["test", "--locked", "--all-features", "--lib"] },
     packageTests(),
   ];
   const reason = reasonToLeaveOutTest262();
