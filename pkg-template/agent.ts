@@ -41,7 +41,7 @@ function abort(load: AbortController | undefined): void {
 }
 
 /** What an observer throws is no business of the guest's. */
-function notify<Value>(observer: (value: Value) => void, value: Value): void {
+export function notify<Value>(observer: (value: Value) => void, value: Value): void {
   try {
     observer(value);
   } catch (error) {
@@ -205,12 +205,14 @@ export class Agent implements Listener, Owner {
   }
 
   run(request: () => Request, options: CallOptions | undefined): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      const details = request();
-      const [id, message] = this.#open(details, options, { resolve, reject });
-      this.#loop.queueCall(() => {
-        this.#connection.command(Command.StartCall, id, details.action, this.#connection.offer(message));
-      });
+    return new Promise((resolve, reject) => this.start(request(), options, { resolve, reject }));
+  }
+
+  /** The waiter hears at once, perhaps with the engine on the stack, and so before the next call logs anything. */
+  start(request: Request, options: CallOptions | undefined, waiter: Waiter): void {
+    const [id, message] = this.#open(request, options, waiter);
+    this.#loop.queueCall(() => {
+      this.#connection.command(Command.StartCall, id, request.action, this.#connection.offer(message));
     });
   }
 

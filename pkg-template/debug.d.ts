@@ -173,8 +173,11 @@ export interface TimerView {
 }
 
 export interface ModuleEvent {
-  /** "requested", "loaded" and "load-failed" are the host's fetch; "executing" is the start of the body; the rest are statuses. */
-  type: "requested" | "loaded" | "load-failed" | "executing" | ModuleRecordView["status"];
+  /**
+   * "requested", "loaded" and "load-failed" are the host's fetch; "executing" is the start of the body; "changed" is a new
+   * value in some field other than the status; the rest are statuses.
+   */
+  type: "requested" | "loaded" | "load-failed" | "executing" | "changed" | ModuleRecordView["status"];
   url: string;
   /** Null until the text has been parsed. */
   record: ModuleRecordView | null;

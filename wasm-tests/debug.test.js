@@ -271,3 +271,45 @@ test("an evaluation has limits, and the pause outlives it", async (t) => {
   await stepLines(session, [undefined]);
   assert.deepEqual(session.results, ['"done"']);
 });
+
+test("module events alone keep every field up to date", async (t) => {
+  const sources = {
+    "./a.js": "import './b.js'; import './c.js'; import './last.js';",
+    "./b.js": "import './a.js'; import './c.js';",
+    "./c.js": "await 0; debugger;",
+    "./last.js": "debugger; await 0; await 0; await 0; debugger;",
+  };
+  const session = await pausedAt(t, { type: "module", specifier: "./a.js" }, { modules: { baseUrl: BASE, sources } });
+  for (let pause = 0; pause < 3; pause++) {
+    assert.equal(session.state, "paused");
+    const latest = new Map(session.events.map(({ url, record }) => [url, record]));
+    for (const record of session.modules()) assert.deepEqual(latest.get(record.url), record);
+    await stepLines(session, [undefined]);
+  }
+});
+
+test("outcomes and console lines are heard in the order in which they happen", async (t) => {
+  const heard = [];
+  const session = await debuggerFor(t, {
+    onConsole: ({ text }) => heard.push(text),
+    onError: ({ message }) => heard.push(message),
+    onResult: (_, { preview }) => heard.push(preview),
+  });
+  for (let turn = 0; turn < 20; turn++) {
+    for (const source of ["throw Error('1')", "console.log(2); 3", "console.log(4); 5"]) session.run(script(source));
+  }
+  await session.settled();
+  assert.equal(heard.join(""), "12345".repeat(20));
+});
+
+test("a listener may look, evaluate and run again", async (t) => {
+  const seen = [];
+  const listen = () => {
+    seen.push(session.evaluate("++count").value.preview, session.stack().length);
+    if (seen.length === 2) session.run(script("throw count"));
+  };
+  const session = await debuggerFor(t, { onResult: listen, onError: listen });
+  session.run(script("var count = 0"));
+  await session.settled();
+  assert.deepEqual(seen, ["1", 0, "2", 0]);
+});

@@ -2,7 +2,7 @@
 
 import type { GuestError, LimitError } from "cloche";
 import type { DebuggerOptions, Entry, ValueView } from "cloche/debug";
-import { Agent } from "../agent.ts";
+import { Agent, notify } from "../agent.ts";
 import type { Clock } from "../clock.ts";
 import type { Director, TaskName } from "../director.ts";
 import type { Engine } from "../engine.ts";
@@ -12,6 +12,7 @@ import { Action, DebugCommand, DebugEvent } from "../protocol.ts";
 import { readModuleRecords } from "../reports.ts";
 import type { RealmState } from "../transfer/crossings.ts";
 import type { Decoder } from "../transfer/decode.ts";
+import type { Message } from "../transfer/encode.ts";
 import type { Recording } from "./recording.ts";
 
 export class Run implements Director {
@@ -60,18 +61,16 @@ export class Run implements Director {
     const [action, ...operands] =
       entry.type === "script" ? [Action.Script, entry.source, entry.url] : [Action.Import, entry.specifier, undefined];
     const { onResult, onError = console.error } = this.#options;
-    this.agent
-      .run(
-        () => ({ realm: this.realm, action, write: (message) => operands.forEach((operand) => message.add(operand)) }),
-        undefined,
-      )
-      .then(
-        () => {
-          const result = this.#results.shift();
-          if (!this.#isDisposed) onResult?.(entry, entry.type === "script" ? result : undefined);
-        },
-        (error: GuestError | LimitError) => this.#isDisposed || error instanceof ClosedError || onError(error),
-      );
+    const write = (message: Message): void => operands.forEach((operand) => message.add(operand));
+    this.agent.start({ realm: this.realm, action, write }, undefined, {
+      resolve: () => {
+        const result = this.#results.shift();
+        notify(() => onResult?.(entry, entry.type === "script" ? result : undefined), undefined);
+      },
+      reject(error) {
+        if (!(error instanceof ClosedError)) notify(onError, error as GuestError | LimitError);
+      },
+    });
   }
 
   resume(command: DebugCommand, number: number): void {

@@ -78,8 +78,8 @@ impl Context {
     }
 
     fn start_evaluating(&mut self, walk: &mut Walk, module: Module) {
-        walk.enter(self, module, ModuleStatus::Evaluating);
         self[module].pending_async_dependencies = Some(0);
+        walk.enter(self, module, ModuleStatus::Evaluating);
         self[module].budget = Some(self.budget().clone());
     }
 
@@ -135,8 +135,9 @@ impl Context {
                     let is_waiting = self[module].pending_async_dependencies != Some(0);
                     if is_waiting || self[module].has_top_level_await() {
                         let count = &mut self.module_map().async_evaluation_count;
-                        *count += 1;
-                        self[module].async_evaluation_order = AsyncOrder::Rank(*count);
+                        let rank = std::mem::replace(count, *count + 1);
+                        self[module].async_evaluation_order = AsyncOrder::Rank(rank);
+                        self.report_module_step(module, "changed");
                     }
                     if !is_waiting {
                         return Ok(Some(module));
@@ -150,8 +151,7 @@ impl Context {
 
     fn depend_on(&mut self, module: Module, mut required: Module) -> Completion<()> {
         if self[required].status == ModuleStatus::Evaluating {
-            let ancestor = self[required].dfs_ancestor_index;
-            self[module].lower_ancestor_index(ancestor);
+            self.lower_ancestor_index(module, required);
         } else {
             let own_error = self[required].evaluation_error;
             required = self.cycle_root(required);
@@ -162,6 +162,8 @@ impl Context {
         if self[required].async_evaluation_order.rank().is_some() {
             *self[module].pending_async_dependencies.get_or_insert(0) += 1;
             self[required].async_parent_modules.push(module);
+            self.report_module_step(module, "changed");
+            self.report_module_step(required, "changed");
         }
         Ok(())
     }
@@ -253,6 +255,7 @@ impl Context {
                     available.push(parent);
                     pending.extend((!self[parent].has_top_level_await()).then_some(parent));
                 }
+                self.report_module_step(parent, "changed");
             }
         }
         available

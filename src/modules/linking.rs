@@ -78,8 +78,7 @@ impl Context {
                 }
                 Some((required, status)) => {
                     if status == ModuleStatus::Linking {
-                        let ancestor = self[required].dfs_ancestor_index;
-                        self[module].lower_ancestor_index(ancestor);
+                        self.lower_ancestor_index(module, required);
                     }
                     walk.advance();
                 }

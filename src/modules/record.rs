@@ -119,10 +119,6 @@ impl ModuleRecord {
     pub fn has_top_level_await(&self) -> bool {
         self.entries().is_some_and(|entries| entries.has_top_level_await)
     }
-
-    pub(super) fn lower_ancestor_index(&mut self, other: Option<u32>) {
-        self.dfs_ancestor_index = self.dfs_ancestor_index.min(other);
-    }
 }
 
 impl Index<Module> for Context {
@@ -145,6 +141,13 @@ impl Context {
     pub(super) fn set_module_status(&mut self, module: Module, status: ModuleStatus) {
         self[module].status = status;
         self.report_module_step(module, status.name());
+    }
+
+    pub(super) fn lower_ancestor_index(&mut self, module: Module, required: Module) {
+        if self[required].dfs_ancestor_index < self[module].dfs_ancestor_index {
+            self[module].dfs_ancestor_index = self[required].dfs_ancestor_index;
+            self.report_module_step(module, "changed");
+        }
     }
 
     /// Tells the debugger, if there is one.

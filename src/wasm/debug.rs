@@ -163,5 +163,6 @@ pub(super) fn report_module_event(cx: &mut Context, module: Module, step: &str) 
     let mut message = Writer::default();
     message.text(step);
     loads::write_record(cx, &mut message, module);
+    cx.meter.owe(message.len());
     bridge::send(cx, Event::Debug, DebugEvent::Module as u32, message.bytes());
 }

@@ -15,7 +15,7 @@ export interface ModuleState {
 
 export class ModuleLog {
   events: ModuleEvent[] = [];
-  /** The records as last read from the engine. A field can change with no event of its own. */
+  /** The records as last read from the engine, for when the events have been cut short. */
   records: ModuleRecordView[] = [];
 
   add(event: ModuleEvent): void {
