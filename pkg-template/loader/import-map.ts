@@ -18,7 +18,9 @@ export function parseUrl(text: string | URL, base?: string | URL): URL | undefin
 
 /** Undefined for a bare name. */
 export function parseUrlLike(specifier: string, base: URL): URL | undefined {
-  return /^\.{0,2}\//.test(specifier) ? parseUrl(specifier, base) : parseUrl(specifier);
+  if (/^\.{0,2}\//.test(specifier)) return parseUrl(specifier, base);
+  // A failed parse throws, which is slow.
+  return specifier.includes(":") ? parseUrl(specifier) : undefined;
 }
 
 function longestFirst<Value>(entries: [string, Value][]): [string, Value][] {

@@ -81,5 +81,5 @@ pub(super) fn deliver_events(cx: &mut Context) -> bool {
             receiver,
         ));
     }
-    !cx.vm.has_paused_job() && poll_async_waiters(cx).is_some_and(f64::is_finite)
+    poll_async_waiters(cx).is_some_and(f64::is_finite)
 }

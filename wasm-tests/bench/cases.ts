@@ -89,7 +89,8 @@ export const CASES: Case[] = [
     work: () => octaneScripts(name, suite),
   })),
   ...scriptsIn("wasm-tests/bench/programs", (path) => ({ run: read(path) })),
-  ...scriptsIn("wasm-tests/libraries", libraryScripts),
+  // The peer has no web globals.
+  ...scriptsIn("wasm-tests/libraries", libraryScripts).filter(({ name }) => name !== "web-globals"),
   ...Object.entries(EMBEDDING_CASES).map(([name, { expected }]): Case => ({
     group: "embedding",
     name,

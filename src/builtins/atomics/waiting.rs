@@ -64,8 +64,17 @@ pub(crate) fn set_can_block(cx: &mut Context, can_block: bool) {
 /// earliest of their deadlines on the host's monotonic clock, which may be infinite.
 #[cfg(feature = "test262")]
 pub(crate) fn poll_async_waiters(cx: &mut Context) -> Option<f64> {
-    // A termination belongs to the call whose budget has ended, and there is nobody here to tell.
-    if settle_async_waiters(cx, cx.host.monotonic_time()).is_err() {
+    if cx.agent_state::<Agent>().async_waiters.is_empty() {
+        return None;
+    }
+    if cx.vm.has_paused_job() {
+        // A busy agent may end every turn inside a job, so the look takes its place in the queue.
+        let settle = |cx: &mut Context, _, _| {
+            settle_async_waiters(cx, cx.host.monotonic_time()).map(|()| Value::UNDEFINED)
+        };
+        cx.enqueue_job(cx.new_job(settle, [Value::UNDEFINED; 2], Value::UNDEFINED));
+    } else if settle_async_waiters(cx, cx.host.monotonic_time()).is_err() {
+        // The termination belongs to the call whose budget has ended, and there is nobody here to tell.
         cx.take_termination();
     }
     cx.agent_state::<Agent>()
