@@ -105,6 +105,15 @@ test("publint finds nothing", () => {
   assert.match(project.succeed(npmTool("publint"), tarball.filename, "--strict"), /All good/);
 });
 
-test("arethetypeswrong finds nothing, but that the package is an ES module", () => {
-  project.succeed(npmTool("attw"), tarball.filename, "--ignore-rules=cjs-resolves-to-esm", "--no-definitely-typed");
+test("arethetypeswrong finds nothing", () => {
+  project.succeed(npmTool("attw"), tarball.filename, "--no-definitely-typed");
+});
+
+test("require gives what import gives", () => {
+  const script = `import("cloche").then(async ({ GuestError }) => {
+    const sandbox = await require("cloche").createSandbox();
+    const error = await sandbox.evaluate("throw 1").catch((error) => error);
+    console.log(error instanceof GuestError, typeof require("cloche/debug").createDebugger);
+  })`;
+  assert.equal(project.succeed("node", "--input-type=commonjs", "-e", script), "true function");
 });

@@ -4,6 +4,7 @@ import { build, type BuildOptions, type Plugin } from "esbuild";
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { cached } from "./cache.ts";
+import { writeCommonJsEntries } from "./commonjs.ts";
 import { WASM_TARGET } from "./debian.ts";
 import { bundleElement } from "./element.ts";
 import { pathRemapFlags } from "./path-remaps.ts";
@@ -34,7 +35,10 @@ export async function buildPackage({ variant = "package", quick, names }: Packag
   await compile(variant, quick ?? false, work);
   await optimize(join(work, "cloche_bg.wasm"), join(folder, "cloche.wasm"), { quick, names });
   await bundle(variant, work, folder);
-  if (variant === "package") await bundleElement(folder);
+  if (variant === "package") {
+    await bundleElement(folder);
+    writeCommonJsEntries(folder);
+  }
   return folder;
 }
 
