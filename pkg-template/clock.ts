@@ -7,6 +7,7 @@ export interface Clock {
   timerTime(): number;
   epochTime(): number;
   localTimeOffset(epochTime: number): number;
+  timeZoneName(epochTime: number): string;
   /** Only a virtual clock has this. */
   jumpTo?(timerTime: number): void;
 }
@@ -15,6 +16,7 @@ const REAL_CLOCK: Clock = {
   timerTime: () => performance.now(),
   epochTime: () => Date.now(),
   localTimeOffset: (epochTime) => -60_000 * new Date(epochTime).getTimezoneOffset() || 0,
+  timeZoneName: (epochTime) => /\((.*)\)$/.exec(new Date(epochTime).toTimeString())?.[1] ?? "",
 };
 
 export function createClock(deterministic: SandboxOptions["deterministic"]): Clock {
@@ -25,6 +27,7 @@ export function createClock(deterministic: SandboxOptions["deterministic"]): Clo
     timerTime: () => elapsed,
     epochTime: () => start + elapsed,
     localTimeOffset: () => 0,
+    timeZoneName: () => "Coordinated Universal Time",
     jumpTo: (time) => void (elapsed = Math.max(elapsed, time)),
   };
 }

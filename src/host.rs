@@ -17,6 +17,11 @@ pub(crate) trait Host: std::any::Any {
         0.0
     }
 
+    /// What people call the local time zone at an instant; empty if it has no name.
+    fn time_zone_name(&self, _epoch_time: f64) -> String {
+        String::new()
+    }
+
     /// Whether it serves the `toLocale…` methods; see `builtins/locale.rs`.
     fn has_locales(&self) -> bool {
         false

@@ -166,3 +166,73 @@ test("searching a string takes fuel in proportion to its length", async (t) => {
     [text.indexOf(needle), text.lastIndexOf(needle), text.split(needle).length]`;
   assert.deepEqual(await sandbox.evaluate(source), [-1, -1, 1]);
 });
+
+async function awaitingCallers() {
+  const fail = async () => {
+    await null;
+    throw new Error("late");
+  };
+  class Store {
+    async load() {
+      await fail();
+    }
+  }
+  async function* rows() {
+    yield await fail();
+  }
+  const callers = {
+    method: async function method() {
+      await new Store().load();
+    },
+    returned: async function returned() {
+      await (async () => fail())();
+    },
+    chained: async function chained() {
+      await fail().then(() => {});
+    },
+    combined: async function combined() {
+      await Promise.all([fail()]);
+    },
+    generated: async function generated() {
+      for await (const row of rows()) return row;
+    },
+    handler: async function handler() {
+      await Promise.resolve().then(function mapper() {
+        throw new Error("mapped");
+      });
+    },
+  };
+  const traces = {};
+  for (const [name, caller] of Object.entries(callers)) {
+    const { stack } = await caller().catch((error) => error);
+    const frames = stack.slice(0, stack.indexOf("at async awaitingCallers")).match(/at (async )?\S+(?= \(.*:\d+:\d+)/g);
+    traces[name] = frames;
+  }
+  return traces;
+}
+
+test("a stack goes on through the functions that await, as Node's does", async (t) => {
+  const traces = await (await sandboxFor(t)).evaluate(`"use strict"; (${awaitingCallers})()`);
+  assert.deepEqual(traces.method, ["at fail", "at async Store.load", "at async method"]);
+  assert.deepEqual(traces, await awaitingCallers());
+});
+
+test("a stack ends where promises wait for each other in a ring", async (t) => {
+  const source = `Error.stackTraceLimit = Infinity;
+    const [first, second] = [Promise.withResolvers(), Promise.withResolvers()];
+    first.promise.then(second.resolve, second.reject);
+    second.promise.then(first.resolve, first.reject);
+    new Promise((report) => (async function inner() { await null; report(new Error().stack); })().then(null, first.reject))`;
+  assert.match(await (await sandboxFor(t)).evaluate(source), /^Error\n {4}at inner [^\n]+$/);
+});
+
+test("a date names the host's time zone, and parses back", async (t) => {
+  const zone = process.env.TZ;
+  t.after(() => (zone === undefined ? delete process.env.TZ : (process.env.TZ = zone)));
+  process.env.TZ = "Europe/London";
+  const sandbox = await sandboxFor(t);
+  for (const time of [Date.UTC(2020, 0, 1), Date.UTC(2020, 6, 1)]) {
+    assert.equal(await sandbox.evaluate(`String(new Date(${time}))`), String(new Date(time)));
+  }
+  assert.equal(await sandbox.evaluate(`Date.parse("Thu Jan 01 1970 08:00:01 GMT+0800 (中国标准时间)")`), 1000);
+});

@@ -281,6 +281,18 @@ impl Context {
         Ok(())
     }
 
+    /// What a rejection of a pending promise would reach next, if only one thing follows it: another
+    /// promise, or the state of the native code that waits for it.
+    pub fn sole_follower(&self, promise: Value) -> Option<Value> {
+        let data = self.slots::<PromiseData>(promise)?;
+        let reaction = data.first_reaction.as_ref().filter(|_| data.later_reactions.is_empty())?;
+        let on_rejection = reaction.handlers[1];
+        if self.native_function(on_rejection).is_some_and(|native| std::ptr::eq(native, &REJECT)) {
+            return Some(self.heap[on_rejection.as_object()?].slot(0));
+        }
+        Some(reaction.state)
+    }
+
     /// <https://tc39.es/ecma262/#sec-promise-resolve>
     pub fn promise_resolve(&mut self, constructor: ObjectId, value: Value) -> Completion<ObjectId> {
         if let Some(promise) =

@@ -11,7 +11,7 @@ use crate::runtime::{Completion, Context, Member};
 pub(super) struct AsyncGeneratorRequest {
     mode: Resumption,
     value: Value,
-    promise: ObjectId,
+    pub promise: ObjectId,
 }
 
 trace_fields!(AsyncGeneratorRequest: value, promise);

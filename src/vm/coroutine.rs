@@ -23,9 +23,9 @@ pub(super) enum CoroutineState {
 pub(super) struct Coroutine {
     pub state: CoroutineState,
     pub flags: CodeFlags,
-    code: CodeId,
+    pub code: CodeId,
     environment: Option<EnvironmentId>,
-    resume: Cursor,
+    pub resume: Cursor,
     /// Gets the value that the frame is resumed with.
     out: Register,
     is_awaiting: bool,
@@ -38,6 +38,11 @@ trace_fields!(Coroutine: code, environment, registers, queue);
 impl InternalSlots for Coroutine {}
 
 impl Coroutine {
+    /// `None` while the frame is on the stack.
+    pub fn saved(&self, register: Register) -> Option<Value> {
+        self.registers.get((register.slot() - Register::CALLEE.slot()) as usize).copied()
+    }
+
     pub fn complete(&mut self) {
         self.state = CoroutineState::Completed;
         self.registers = Elements::default();

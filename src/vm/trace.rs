@@ -1,57 +1,124 @@
 //! Stack traces in V8's format, and error messages that quote the source.
 
-use super::frame::{Frame, FrameFlags};
-use crate::bytecode::{CodeFlags, CodeId, Register, Script};
+use super::coroutine::Coroutine;
+use super::frame::{Frame, FrameFlags, Header};
+use crate::bytecode::{CodeFlags, CodeId, Cursor, Register, Script};
 use crate::heap::{JsString, ObjectId, Value, names};
-use crate::runtime::{Context, ErrorKind, Throw};
+use crate::runtime::{Context, ErrorKind, PromiseData, RealmId, Throw};
 use std::rc::Rc;
 
 const LONGEST_SUBJECT: usize = 100;
+/// Promises may wait for each other in a ring.
+const MOST_FOLLOWERS: usize = 256;
+
+/// What a line of a trace says of a frame, running or suspended.
+struct Activation {
+    code: CodeId,
+    resume: Cursor,
+    callee: Value,
+    this: Value,
+    prefix: &'static str,
+}
+
+impl Activation {
+    fn running(frame: Frame) -> Option<Activation> {
+        let Header { code, resume, link, .. } = frame.header();
+        let prefix = if link.flags.contains(FrameFlags::CONSTRUCTING) { "new " } else { "" };
+        let this = frame.get(Register::THIS);
+        Some(Activation { code: code?, resume, callee: frame.callee(), this, prefix })
+    }
+
+    fn awaiting(coroutine: &Coroutine) -> Option<Activation> {
+        Some(Activation {
+            code: coroutine.code,
+            resume: coroutine.resume,
+            callee: coroutine.saved(Register::CALLEE)?,
+            this: coroutine.saved(Register::THIS)?,
+            prefix: "async ",
+        })
+    }
+}
 
 impl Context {
-    /// A line for each frame, each *after* a line break; with `below`, only the callers of that
-    /// function. A native function that is running is left out.
-    pub fn stack_trace(&mut self, limit: usize, below: Option<ObjectId>) -> String {
+    /// A line for each frame, each *after* a line break, and then for each function that awaits
+    /// them; with `below`, only the callers of that function. Native functions are left out.
+    pub fn stack_trace(&mut self, mut limit: usize, below: Option<ObjectId>) -> String {
         let mut frames = self.vm.frames();
-        if let Some(function) = below {
-            let skipped = frames.position(|frame| frame.callee() == function.into());
-            self.meter.owe(skipped.unwrap_or(self.vm.depth() as usize) * 4);
-        }
         let (mut trace, mut walked) = (String::with_capacity(256), 0);
-        let frames = frames.inspect(|_| walked += 1);
-        frames.filter(|&frame| self.write_frame(frame, &mut trace)).take(limit).for_each(drop);
+        let (mut is_skipping, mut outermost) = (below.is_some(), None);
+        while limit > 0
+            && let Some(frame) = frames.next()
+        {
+            walked += 1;
+            let activation = Activation::running(frame);
+            if activation.is_some() {
+                outermost = Some(frame);
+            }
+            if is_skipping {
+                is_skipping = frame.callee().as_object() != below;
+            } else if activation.is_some_and(|running| self.write_frame(running, &mut trace)) {
+                limit -= 1;
+            }
+        }
+        let mut follower =
+            outermost.filter(|_| !is_skipping).and_then(|frame| self.promise_of(frame));
+        for _ in 0..MOST_FOLLOWERS {
+            let Some(value) = follower.filter(|_| limit > 0) else { break };
+            walked += 1;
+            let activation = self.slots(value).and_then(Activation::awaiting);
+            if activation.is_some_and(|awaiting| self.write_frame(awaiting, &mut trace)) {
+                limit -= 1;
+            }
+            follower = self.sole_follower(value).or_else(|| self.promise_of_coroutine(value));
+        }
         self.meter.owe(walked * 8 + trace.len() * 2);
         trace
     }
 
+    /// The promise that the outermost frame of a job is to settle.
+    fn promise_of(&self, frame: Frame) -> Option<Value> {
+        let code = &self.heap[frame.header().code?];
+        let own = code.compiled().coroutine.filter(|_| code.flags.contains(CodeFlags::ASYNC));
+        // The handler of a `then` settles the promise that its job's continuation holds.
+        let derived = self.vm.continuations.first().map(|(_, state)| state[0]);
+        let derived = derived.filter(|&state| self.slots::<PromiseData>(state).is_some());
+        derived.or_else(|| {
+            let own = frame.get(own?);
+            self.promise_of_coroutine(own).or(Some(own))
+        })
+    }
+
+    fn promise_of_coroutine(&self, coroutine: Value) -> Option<Value> {
+        let coroutine = self.slots::<Coroutine>(coroutine)?;
+        if coroutine.flags.contains(CodeFlags::GENERATOR) {
+            return Some(coroutine.queue.front()?.promise.into());
+        }
+        coroutine.saved(self.coroutine_register(coroutine.code))
+    }
+
     /// Whether the frame is one that a trace shows.
-    fn write_frame(&mut self, frame: Frame, trace: &mut String) -> bool {
-        let Some(code) = frame.header().code else { return false };
+    fn write_frame(&mut self, activation: Activation, trace: &mut String) -> bool {
+        let Activation { code, resume, callee, this, prefix } = activation;
         let record = &self.heap[code];
         if record.flags.contains(CodeFlags::SELF_HOSTED) {
             return false;
         }
-        let position =
-            record.compiled().site_before(frame.header().resume).map_or(0, |site| site.position);
-        let is_function = record.function.is_some();
-        let name =
-            frame.callee().as_object().and_then(|callee| self.peek_string(callee, names::NAME));
+        let position = record.compiled().site_before(resume).map_or(0, |site| site.position);
+        let (is_function, realm) = (record.function.is_some(), record.realm);
+        let name = callee.as_object().and_then(|callee| self.peek_string(callee, names::NAME));
         let name = self.excerpt(name.unwrap_or(JsString::EMPTY));
-        let qualifier = if frame.header().link.flags.contains(FrameFlags::CONSTRUCTING) {
-            "new ".into()
-        } else if is_function && !name.contains(' ') {
-            self.receiver_class(frame).map_or(String::new(), |class| self.excerpt(class) + ".")
-        } else {
-            String::new()
-        };
-        self.write_line(code, position, [&qualifier, &name], trace);
+        let class = (is_function && prefix != "new " && !name.contains(' '))
+            .then(|| self.receiver_class(this, realm))
+            .flatten()
+            .map_or(String::new(), |class| self.excerpt(class) + ".");
+        self.write_line(code, position, [prefix, &class, &name], trace);
         true
     }
 
     /// The `Account` of `Account.save`, for an instance or for the class itself.
-    fn receiver_class(&self, frame: Frame) -> Option<JsString> {
-        let this = frame.get(Register::THIS).as_object()?;
-        if this == self.heap[frame.header().realm].global_object {
+    fn receiver_class(&self, this: Value, realm: RealmId) -> Option<JsString> {
+        let this = this.as_object()?;
+        if this == self.heap[realm].global_object {
             return None;
         }
         let class = match self.is_callable(this.into()) {
@@ -61,15 +128,16 @@ impl Context {
         self.peek_string(class, names::NAME).filter(|&name| name != JsString::EMPTY)
     }
 
-    fn write_line(&self, code: CodeId, position: u32, title: [&str; 2], trace: &mut String) {
+    fn write_line(&self, code: CodeId, position: u32, title: [&str; 3], trace: &mut String) {
+        let [prefix, class, _] = title;
         let parts = match title {
-            ["", ""] => ["", "", "", ""],
-            [qualifier, ""] => [qualifier, "<anonymous>", " (", ")"],
-            [qualifier, name] => [qualifier, name, " (", ")"],
+            ["" | "async ", "", ""] => ["", "", ""],
+            [_, _, ""] => ["<anonymous>", " (", ")"],
+            [_, _, name] => [name, " (", ")"],
         };
-        trace.extend(["\n    at ", parts[0], parts[1], parts[2]]);
+        trace.extend(["\n    at ", prefix, class, parts[0], parts[1]]);
         self.heap[code].script().write_place(position, trace);
-        trace.push_str(parts[3]);
+        trace.push_str(parts[2]);
     }
 
     /// The frame of the last `throw` statement, for a thrown value that has no stack of its own.
@@ -77,7 +145,7 @@ impl Context {
         let mut trace = String::new();
         if let Some((code, position)) = self.vm.last_throw_site {
             let name = self.excerpt(self.heap[code].name);
-            self.write_line(code, position, ["", &name], &mut trace);
+            self.write_line(code, position, ["", "", &name], &mut trace);
         }
         trace
     }

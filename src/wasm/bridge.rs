@@ -42,6 +42,9 @@ extern "C" {
 
     #[wasm_bindgen(method, js_name = localTimeOffset)]
     pub fn local_time_offset(this: &Bridge, epoch_time: f64) -> f64;
+
+    #[wasm_bindgen(method, js_name = timeZoneName)]
+    pub fn time_zone_name(this: &Bridge, epoch_time: f64) -> String;
 }
 
 thread_local! {

@@ -23,6 +23,10 @@ impl Host for PackageHost {
         bridge::with(|bridge| bridge.local_time_offset(epoch_time))
     }
 
+    fn time_zone_name(&self, epoch_time: f64) -> String {
+        bridge::with(|bridge| bridge.time_zone_name(epoch_time))
+    }
+
     fn has_locales(&self) -> bool {
         true
     }

@@ -58,8 +58,11 @@ pub(crate) fn format_date(cx: &Context, time: f64, style: Style) -> String {
         digits.into_iter().for_each(|(number, width)| push_padded(&mut text, number, width));
         text.push_str(literal);
     }
-    if offset == 0.0 && pattern.ends_with('z') {
-        text.push_str(" (Coordinated Universal Time)");
+    if pattern.ends_with('z') {
+        let zone = cx.host.time_zone_name(time);
+        if !zone.is_empty() {
+            text.extend([" (", &zone, ")"]);
+        }
     }
     text
 }
