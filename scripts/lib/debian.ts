@@ -31,7 +31,9 @@ export function installDebianPackages(packages: string[]): void {
   announce(`Installing Debian packages: ${missing.join(" ")}`);
   const env = { DEBIAN_FRONTEND: "noninteractive" };
   run("apt-get", ["update", "-qq"], { env });
-  run("apt-get", ["install", "-y", "-q", "--no-install-recommends", ...missing], { env });
+  // A machine that has just started is often busy with its own upgrades.
+  const waitForLock = "-oDPkg::Lock::Timeout=300";
+  run("apt-get", ["install", "-y", "-q", "--no-install-recommends", waitForLock, ...missing], { env });
 }
 
 function llvmVersion(): string | undefined {
