@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { runInThisContext } from "node:vm";
+import { generateBigIntScript } from "./generators/bigint.js";
 import { generateArrayScript, generateCollectionScript } from "./generators/collections.js";
 import { generateNumberScript } from "./generators/number.js";
 import { generateProgram } from "./generators/program.js";
@@ -14,6 +15,7 @@ for (const [title, generate, count] of [
   ["programs that mix scopes, closures, try, labels, generators and await", generateProgram, 400],
   ["regular expressions", generateRegExpScript, 2000],
   ["printing and parsing numbers", generateNumberScript, 2000],
+  ["BigInt operations", generateBigIntScript, 2000],
   ["runs of array methods", generateArrayScript, 200],
   ["maps and sets that change under their iterators", generateCollectionScript, 200],
 ]) {

@@ -37,7 +37,7 @@ fn convert(cx: &mut Context, call: Call) -> Completion<Value> {
     let primitive = cx.to_primitive(call.arg(0), Hint::Number)?;
     let Some(number) = primitive.as_number() else { return cx.to_bigint(primitive) };
     if let Some(integer) = primitive.as_int() {
-        return cx.new_bigint(integer.into());
+        return cx.new_short_bigint(integer.into());
     }
     match BigInt::from_f64(number).filter(|_| is_integer(number)) {
         Some(integer) => cx.new_bigint(integer),
@@ -53,7 +53,14 @@ fn convert(cx: &mut Context, call: Call) -> Completion<Value> {
 fn wrap(cx: &mut Context, call: Call, signed: bool) -> Completion<Value> {
     let bits = cx.to_index(call.arg(0), "number of bits")?;
     let converted = cx.to_bigint(call.arg(1))?;
-    let value = this_bigint_value(cx, converted).map(|bigint| cx.heap.bigint(bigint))?;
+    let bigint = this_bigint_value(cx, converted)?;
+    if let Some(short) = cx.heap[bigint].short().filter(|_| (1..128).contains(&bits)) {
+        let (high, spare) = (short << (128 - bits), 128 - bits);
+        let low =
+            if signed { high >> spare } else { (high.cast_unsigned() >> spare).cast_signed() };
+        return cx.new_short_bigint(low);
+    }
+    let value = cx.heap.bigint(bigint);
     if bits > value.bits() && (signed || !value.is_negative()) {
         return Ok(converted);
     }

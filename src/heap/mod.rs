@@ -4,6 +4,7 @@
 
 mod allocator;
 mod arena;
+mod bigint;
 mod collector;
 mod environment;
 mod key;
@@ -17,6 +18,7 @@ mod text;
 mod value;
 
 pub(crate) use arena::{ArenaCell, Id, Mark, unreached};
+pub(crate) use bigint::BigIntId;
 pub(crate) use collector::{Liveness, Trace, Tracer, trace_fields};
 pub(crate) use environment::EnvironmentId;
 pub(crate) use key::{HashSeed, PropertyKey};
@@ -32,34 +34,15 @@ pub(crate) use value::{Parts, Value, Variant};
 use crate::bytecode::Code;
 use crate::runtime::Realm;
 use arena::Arena;
+use bigint::BigIntCell;
 use environment::Environment;
 use hashbrown::HashTable;
-use num_bigint::BigInt;
 use shape::{CachedLookup, LOOKUP_CACHE_SIZE};
 use std::cell::Cell;
-use std::rc::Rc;
 use string::StringCell;
 
 /// The least that may be allocated between two collections.
 const MIN_ALLOWANCE: usize = 2 << 20;
-
-pub(crate) type BigIntId = Id<BigIntCell>;
-
-pub(crate) struct BigIntCell {
-    /// `None` in a free cell.
-    value: Option<Rc<BigInt>>,
-    mark: Cell<Mark>,
-}
-
-impl ArenaCell for BigIntCell {
-    fn vacant() -> Self {
-        BigIntCell { value: None, mark: Cell::new(Mark::Free) }
-    }
-
-    fn mark(&self) -> &Cell<Mark> {
-        &self.mark
-    }
-}
 
 pub(crate) struct Heap {
     objects: Arena<Object>,
@@ -106,18 +89,6 @@ impl Heap {
         };
         heap.create_well_known_cells();
         heap
-    }
-
-    pub fn new_bigint(&mut self, value: BigInt) -> BigIntId {
-        self.bigints.insert(BigIntCell { value: Some(Rc::new(value)), mark: unreached() })
-    }
-
-    pub fn bigint(&self, id: BigIntId) -> Rc<BigInt> {
-        self[id].value.clone().unwrap_or_default()
-    }
-
-    pub fn is_zero(&self, id: BigIntId) -> bool {
-        self[id].value.as_ref().is_none_or(|value| value.sign() == num_bigint::Sign::NoSign)
     }
 
     /// What counts against the memory limit.

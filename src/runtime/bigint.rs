@@ -25,6 +25,27 @@ pub(crate) fn parse_digits(digits: &[u8], radix: u32) -> BigInt {
     parse_digits(high, radix) * BigInt::from(radix).pow(low.len() as u32) + parse_digits(low, radix)
 }
 
+/// `None` if the result is not short, or the operation throws.
+fn short_arithmetic(operator: Arithmetic, left: i128, right: i128) -> Option<i128> {
+    let shift = |distance: i128| match u32::try_from(distance.unsigned_abs()).ok()? {
+        magnitude if distance < 0 => Some(left >> magnitude.min(127)),
+        magnitude => left.checked_shl(magnitude).filter(|shifted| shifted >> magnitude == left),
+    };
+    match operator {
+        Arithmetic::Add => left.checked_add(right),
+        Arithmetic::Subtract => left.checked_sub(right),
+        Arithmetic::Multiply => left.checked_mul(right),
+        Arithmetic::Divide => left.checked_div(right),
+        Arithmetic::Remainder => left.checked_rem(right),
+        Arithmetic::ShiftLeft => shift(right),
+        Arithmetic::ShiftRight => shift(right.checked_neg()?),
+        Arithmetic::BitAnd => Some(left & right),
+        Arithmetic::BitOr => Some(left | right),
+        Arithmetic::BitXor => Some(left ^ right),
+        Arithmetic::Exponent | Arithmetic::ShiftRightUnsigned => None,
+    }
+}
+
 impl Context {
     #[cold]
     pub fn bigint_too_large(&mut self) -> Throw {
@@ -40,7 +61,29 @@ impl Context {
         Ok(self.root(bigint).into())
     }
 
+    pub fn new_short_bigint(&mut self, value: i128) -> Completion<Value> {
+        self.charge_bytes(size_of::<i128>())?;
+        let bigint = self.heap.new_short_bigint(value);
+        Ok(self.root(bigint).into())
+    }
+
     pub(super) fn bigint_arithmetic(
+        &mut self,
+        operator: Arithmetic,
+        left: BigIntId,
+        right: BigIntId,
+    ) -> Completion<Value> {
+        let operands = self.heap[left].short().zip(self.heap[right].short());
+        match operands.and_then(|(left, right)| short_arithmetic(operator, left, right)) {
+            Some(result) => self.new_short_bigint(result),
+            None => {
+                self.long_arithmetic(operator, &self.heap.bigint(left), &self.heap.bigint(right))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn long_arithmetic(
         &mut self,
         operator: Arithmetic,
         left: &BigInt,
@@ -135,6 +178,11 @@ impl Context {
         left: BigIntId,
         right: Value,
     ) -> Completion<Option<Ordering>> {
+        let short_right = right.as_bigint().and_then(|right| self.heap[right].short());
+        let short_right = short_right.or(right.as_int().map(i128::from));
+        if let Some((left, right)) = self.heap[left].short().zip(short_right) {
+            return Ok(Some(left.cmp(&right)));
+        }
         let left = self.heap.bigint(left);
         self.charge_bytes(words(&left) * 8)?;
         Ok(match right.variant() {

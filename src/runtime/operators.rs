@@ -50,6 +50,9 @@ impl Context {
         mut left: Value,
         mut right: Value,
     ) -> Completion<Value> {
+        if let (Some(left), Some(right)) = (left.as_bigint(), right.as_bigint()) {
+            return self.bigint_arithmetic(operator, left, right);
+        }
         if operator == Arithmetic::Add {
             left = self.to_primitive(left, Hint::Default)?;
             right = self.to_primitive(right, Hint::Default)?;
@@ -63,9 +66,7 @@ impl Context {
             return Ok(operator.apply_to_numbers(left, right).into());
         }
         match (left.as_bigint(), right.as_bigint()) {
-            (Some(left), Some(right)) => {
-                self.bigint_arithmetic(operator, &self.heap.bigint(left), &self.heap.bigint(right))
-            }
+            (Some(left), Some(right)) => self.bigint_arithmetic(operator, left, right),
             _ => {
                 Err(self.type_error("Cannot mix BigInt and other types, use explicit conversions"))
             }
@@ -82,7 +83,8 @@ impl Context {
         let operand = self.to_numeric(operand)?;
         match operand.as_bigint() {
             Some(bigint) => {
-                self.bigint_arithmetic(operator, &self.heap.bigint(bigint), &constant.into())
+                let constant = self.heap.new_short_bigint(constant.into());
+                self.bigint_arithmetic(operator, bigint, constant)
             }
             None => Ok(operator.apply_to_numbers(self.to_number(operand)?, constant.into()).into()),
         }

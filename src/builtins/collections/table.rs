@@ -25,6 +25,8 @@ impl Key {
         } else if let Some(number) = value.as_number().filter(|_| value.is_double()) {
             value = Value::number(number + 0.0);
             word = value.bits();
+        } else if let Some(short) = value.as_bigint().and_then(|bigint| cx.heap[bigint].short()) {
+            word = cx.heap.seed.word(short as u64) ^ (short >> 64) as u64;
         } else if let Some(bigint) = value.as_bigint() {
             let bigint = cx.heap.bigint(bigint);
             cx.charge_bytes((bigint.bits() / 8) as usize)?;
@@ -43,7 +45,7 @@ impl Key {
 #[inline(never)]
 fn has_same_content(left: Value, right: Value, heap: &Heap) -> bool {
     match (left.as_bigint(), right.as_bigint()) {
-        (Some(left), Some(right)) => heap.bigint(left) == heap.bigint(right),
+        (Some(left), Some(right)) => heap[left].equals(&heap[right]),
         _ => heap.quick_strict_equality(left, right) == Some(true),
     }
 }

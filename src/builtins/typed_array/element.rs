@@ -3,7 +3,6 @@
 use crate::builtins::float16;
 use crate::heap::Value;
 use crate::runtime::{Completion, Context, ElementType};
-use num_bigint::BigInt;
 use num_traits::Signed;
 
 /// An element's bytes as a little-endian integer, with zeros above them.
@@ -50,18 +49,21 @@ pub(crate) fn to_raw(cx: &mut Context, element_type: ElementType, value: Value) 
         let number = if value.is_number() { value } else { cx.to_number(value)?.into() };
         return Ok(number_to_raw(element_type, number));
     }
-    let integer =
-        cx.to_bigint(value)?.as_bigint().map(|bigint| cx.heap.bigint(bigint)).unwrap_or_default();
+    let Some(bigint) = cx.to_bigint(value)?.as_bigint() else { return Ok(0) };
+    if let Some(short) = cx.heap[bigint].short() {
+        return Ok(short as Raw);
+    }
+    let integer = cx.heap.bigint(bigint);
     let low = integer.iter_u64_digits().next().unwrap_or(0);
     Ok(if integer.is_negative() { low.wrapping_neg() } else { low })
 }
 
 pub(crate) fn to_value(cx: &mut Context, element_type: ElementType, raw: Raw) -> Value {
     let integer = match element_type {
-        ElementType::BigInt64 => BigInt::from(raw.cast_signed()),
-        ElementType::BigUint64 => BigInt::from(raw),
+        ElementType::BigInt64 => i128::from(raw.cast_signed()),
+        ElementType::BigUint64 => i128::from(raw),
         _ => return raw_to_number(element_type, raw),
     };
-    let bigint = cx.heap.new_bigint(integer);
+    let bigint = cx.heap.new_short_bigint(integer);
     cx.root(bigint).into()
 }
