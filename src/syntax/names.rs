@@ -1,6 +1,7 @@
 //! Interned identifiers, property names, private names and string values.
 
 use hashbrown::HashTable;
+use std::cell::RefCell;
 use std::ops::Index;
 
 /// A text that is interned in one [`Names`]. The constants mean the same in all of them.
@@ -59,7 +60,7 @@ impl Name {
 }
 
 /// The interner; `&names[name]` is the text.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Names {
     units: Vec<u16>,
     /// The text of name `n` lies between bounds `n` and `n + 1`.
@@ -69,8 +70,20 @@ pub(crate) struct Names {
     seed: u64,
 }
 
+thread_local! {
+    /// Interning these anew would take longer than parsing a short source.
+    static WELL_KNOWN_NAMES: RefCell<Option<Names>> = const { RefCell::new(None) };
+}
+
 impl Names {
     pub(super) fn new(seed: u64) -> Self {
+        WELL_KNOWN_NAMES.with_borrow_mut(|known| {
+            known.take_if(|names| names.seed != seed);
+            known.get_or_insert_with(|| Self::well_known(seed)).clone()
+        })
+    }
+
+    fn well_known(seed: u64) -> Self {
         let table = HashTable::with_capacity(100);
         let mut names = Self { units: Vec::with_capacity(512), bounds: vec![0], table, seed };
         let units: Vec<u16> = WELL_KNOWN.bytes().map(u16::from).collect();

@@ -7,6 +7,7 @@ use crate::heap::{
 };
 use crate::runtime::{Completion, Context};
 
+const FIRST_TABLE_SIZE: usize = 64;
 const TABLE_SIZE: usize = 2048;
 const MAX_CACHED_DEPTH: usize = 16;
 
@@ -22,30 +23,36 @@ struct Entry {
     cache: Cache,
 }
 
-pub(super) struct CacheTable(Box<[Entry; TABLE_SIZE]>);
+/// Small until its first collision, since filling it is a fair part of what a new sandbox costs.
+pub(super) struct CacheTable {
+    entries: Box<[Entry]>,
+    mask: usize,
+}
 
 impl CacheTable {
-    const EMPTY: Entry = Entry { key: None, cache: Cache::EMPTY };
-
-    fn new() -> CacheTable {
-        CacheTable(vec![Self::EMPTY; TABLE_SIZE].try_into().unwrap_or_else(|_| unreachable!()))
+    fn new(size: usize) -> CacheTable {
+        let entries = vec![Entry { key: None, cache: Cache::EMPTY }; size].into();
+        CacheTable { entries, mask: size - 1 }
     }
 
     #[inline(always)]
-    fn index(shape: ShapeId, key: PropertyKey) -> usize {
+    fn index(&self, shape: ShapeId, key: PropertyKey) -> usize {
         ((shape.bits() << 7).wrapping_add(key.bits()).wrapping_mul(0x9E37_79B1) >> 21) as usize
-            % TABLE_SIZE
+            & self.mask
     }
 
     #[inline(always)]
     pub fn get(&self, shape: ShapeId, key: PropertyKey) -> Option<&Cache> {
-        let entry = &self.0[Self::index(shape, key)];
+        let entry = self.entries.get(self.index(shape, key))?;
         (entry.key == Some(key) && entry.cache.shape == Some(shape)).then_some(&entry.cache)
     }
 
     pub fn insert(&mut self, key: PropertyKey, cache: Cache) -> Cache {
         if let Some(shape) = cache.shape {
-            self.0[Self::index(shape, key)] = Entry { key: Some(key), cache };
+            if self.mask < TABLE_SIZE - 1 && self.entries[self.index(shape, key)].key.is_some() {
+                *self = CacheTable::new(TABLE_SIZE);
+            }
+            self.entries[self.index(shape, key)] = Entry { key: Some(key), cache };
         }
         cache
     }
@@ -59,11 +66,14 @@ pub(super) struct SharedCaches {
 
 impl SharedCaches {
     pub fn new() -> SharedCaches {
-        SharedCaches { reads: CacheTable::new(), writes: CacheTable::new() }
+        SharedCaches {
+            reads: CacheTable::new(FIRST_TABLE_SIZE),
+            writes: CacheTable::new(FIRST_TABLE_SIZE),
+        }
     }
 
     pub fn clear(&mut self) {
-        for entry in self.reads.0.iter_mut().chain(self.writes.0.iter_mut()) {
+        for entry in self.reads.entries.iter_mut().chain(self.writes.entries.iter_mut()) {
             entry.key = None;
         }
     }
