@@ -169,7 +169,7 @@ test("searching a string takes fuel in proportion to its length", async (t) => {
 
 async function awaitingCallers() {
   const fail = async () => {
-    await null;
+    await Promise.resolve();
     throw new Error("late");
   };
   class Store {
@@ -191,7 +191,7 @@ async function awaitingCallers() {
       await fail().then(() => {});
     },
     combined: async function combined() {
-      await Promise.all([fail()]);
+      await Promise.all([0, fail()]);
     },
     generated: async function generated() {
       for await (const row of rows()) return row;
