@@ -15,6 +15,9 @@ use host::{Cluster, TestHost};
 use std::rc::Rc;
 
 const TURN_MILLISECONDS: f64 = 2.0;
+/// Views cost far more than pauses, and a test of tail calls pauses 300,000 times.
+const PAUSES_ALWAYS_VIEWED: u64 = 2000;
+const LATER_VIEW_PERIOD: u64 = 101;
 
 type Read = dyn Fn(&str) -> Option<String>;
 
@@ -30,6 +33,7 @@ struct Agent {
     cx: Box<Context>,
     realm: RealmId,
     host: Rc<TestHost>,
+    pauses: u64,
 }
 
 impl Agent {
@@ -42,7 +46,7 @@ impl Agent {
         crate::builtins::atomics::set_can_block(&mut cx, !is_main || cluster.main_can_block);
         cx.debugger = cluster.is_stepped.then(Box::default);
         cx.meter.set_collector_stress(cluster.stress_period);
-        Agent { cx, realm, host }
+        Agent { cx, realm, host, pauses: 0 }
     }
 
     fn enqueue(&mut self, run: Continuation, path: &str, source: &str) {
@@ -60,7 +64,11 @@ impl Agent {
         self.cx.set_debugging_goal(Goal::Into);
         let status = self.cx.run_jobs(slice_end);
         if self.cx.debugger.as_ref().is_some_and(|debugger| debugger.is_paused()) {
-            self.cx.in_realm(self.realm, look_at_everything);
+            self.pauses += 1;
+            if self.pauses <= PAUSES_ALWAYS_VIEWED || self.pauses.is_multiple_of(LATER_VIEW_PERIOD)
+            {
+                self.cx.in_realm(self.realm, look_at_everything);
+            }
         }
         self.cx.roots.clear();
         status != Status::Idle || is_waiting || had_jobs

@@ -11,7 +11,7 @@ import { Worker } from "./worker.ts";
 
 const USAGE = `npm run test262 -- [options] [folder or file …]
   --stress      collect at every safepoint, with debug assertions on
-  --step        pause at every statement, and take the debugger's views there
+  --step        pause at every statement, and take the debugger's views (less often in a long test)
   --sample N    run every Nth test
   --verbose     say why each test failed, known failures too
   --quick       use a wasm build that compiles faster
