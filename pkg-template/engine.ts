@@ -10,8 +10,11 @@ type WasmSource = NonNullable<SandboxOptions["wasm"]>;
 
 let bundledModule: Promise<WebAssembly.Module> | undefined;
 
-export async function instantiateEngine(source?: WasmSource): Promise<Engine> {
-  const module = await (source === undefined ? compileBundled() : compile(source));
+export function compileEngine(source?: WasmSource): Promise<WebAssembly.Module> {
+  return source === undefined ? compileBundled() : compile(source);
+}
+
+export function instantiateEngine(module: WebAssembly.Module): Engine {
   const engine = createGlue();
   try {
     engine.initSync({ module });

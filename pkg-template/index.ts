@@ -2,17 +2,24 @@
 
 import type { CallOptions, Realm, Sandbox, SandboxOptions } from "cloche";
 import { Agent, type Request } from "./agent.ts";
-import { instantiateEngine } from "./engine.ts";
+import { compileEngine, instantiateEngine } from "./engine.ts";
 import { requireString } from "./options.ts";
 import { Action } from "./protocol.ts";
 import { DISPOSE, type RealmState } from "./transfer/crossings.ts";
+import { warmUp } from "./warm-up.ts";
 
 export { ClosedError, GuestError, LimitError } from "./errors.ts";
 
 type Exports = Promise<Record<string, unknown>>;
 
 export async function createSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
-  const agent = new Agent(await instantiateEngine(options.wasm), options);
+  const module = await compileEngine(options.wasm);
+  await warmUp(() => openSandbox(module, {}));
+  return openSandbox(module, options);
+}
+
+function openSandbox(module: WebAssembly.Module, options: SandboxOptions): Sandbox {
+  const agent = new Agent(instantiateEngine(module), options);
   return {
     ...createRealm(agent, options.globals, () => agent.dispose()),
     call: (guestFunction, args, callOptions) => agent.call(guestFunction, args, callOptions),

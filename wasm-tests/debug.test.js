@@ -1,8 +1,9 @@
 // The debugging API, `cloche/debug`.
 
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import { test } from "node:test";
-import { cloche, debuggerFor } from "./support/package.js";
+import { cloche, debuggerFor, packageFolder } from "./support/package.js";
 
 const BASE = "https://guest.example/";
 const script = (...lines) => ({ type: "script", url: "main.js", source: lines.join("\n") });
@@ -237,6 +238,14 @@ test("a step back repeats the clock, random numbers, loads and evaluations", asy
     [session.pause.reason, session.lines, session.evaluate("n", 0).value.preview],
     ["debugger", lines.slice(0, 1), "0"],
   );
+  await session.stepBack();
+  assert.equal(lineOf(session), 2);
+});
+
+test("stepping back does not read a `wasm` Response again", async (t) => {
+  const wasm = new Response(await readFile(`${packageFolder}/cloche.wasm`));
+  const session = await pausedAt(t, script("debugger;", "let a;", "let b;"), { wasm });
+  assert.deepEqual(await stepLines(session, ["over", "over"]), [2, 3]);
   await session.stepBack();
   assert.equal(lineOf(session), 2);
 });

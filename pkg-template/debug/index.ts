@@ -3,7 +3,7 @@
 import type { ModuleRecordView, Sandbox } from "cloche";
 import type * as Api from "cloche/debug";
 import { createClock } from "../clock.ts";
-import { type Engine, instantiateEngine } from "../engine.ts";
+import { compileEngine, type Engine, instantiateEngine } from "../engine.ts";
 import { ClosedError } from "../errors.ts";
 import { requireString } from "../options.ts";
 import { ANALYSIS_PARTS, DebugCommand, EXCEPTION_MODES, GOALS } from "../protocol.ts";
@@ -22,11 +22,13 @@ type Evaluation = ReturnType<Api.Debugger["evaluate"]>;
 const NO_FRAME = -1;
 
 export async function createDebugger(options: Api.DebuggerOptions = {}): Promise<Api.Debugger> {
-  const session = new Session(await instantiateEngine(options.wasm), options);
+  const session = new Session(await compileEngine(options.wasm), options);
   return Object.assign(session, { [DISPOSE]: () => session.dispose() }) as unknown as Api.Debugger;
 }
 
 class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
+  /** Stepping back needs it again, and `options.wasm` may be a Response, which can be read only once. */
+  readonly #module: WebAssembly.Module;
   readonly #options: Api.DebuggerOptions;
   readonly #recording = new Recording(createClock(undefined));
   readonly #breakpoints = new Map<string, readonly number[]>();
@@ -41,9 +43,10 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   #replay: { target: number; arrive(): void } | undefined;
   #idleWatch = 0;
 
-  constructor(engine: Engine, options: Api.DebuggerOptions) {
+  constructor(module: WebAssembly.Module, options: Api.DebuggerOptions) {
+    this.#module = module;
     this.#options = options;
-    this.#run = this.#newRun(engine);
+    this.#run = this.#newRun(instantiateEngine(module));
   }
 
   #newRun(engine: Engine): Run {
@@ -172,10 +175,12 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
     // Until the new sandbox is there, the old one answers for views.
     this.#run.isPaused = true;
     this.#setState("running");
-    const engine = await instantiateEngine(this.#options.wasm).catch((error: unknown) => {
-      this.dispose();
-      throw error;
-    });
+    const engine = await Promise.resolve(this.#module)
+      .then(instantiateEngine)
+      .catch((error: unknown) => {
+        this.dispose();
+        throw error;
+      });
     if (this.#state === "closed") return;
     this.#run.dispose();
     this.#options.onRewind?.();
