@@ -175,6 +175,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
     // Until the new sandbox is there, the old one answers for views.
     this.#run.isPaused = true;
     this.#setState("running");
+    // A listener may have asked for this, so the old run is replaced only once the caller has returned.
     const engine = await Promise.resolve(this.#module)
       .then(instantiateEngine)
       .catch((error: unknown) => {
