@@ -19,7 +19,7 @@ pub(crate) struct Buffer {
     pub is_detached: bool,
 }
 
-trace_fields!(Buffer);
+trace_fields!(Buffer {} no_cells { bytes, max_length, waiters, is_detached });
 impl InternalSlots for Buffer {}
 
 #[derive(Clone, Copy, PartialEq, Eq)]

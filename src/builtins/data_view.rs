@@ -15,7 +15,7 @@ pub(crate) struct DataView {
     pub byte_end: Option<usize>,
 }
 
-trace_fields!(DataView: buffer);
+trace_fields!(DataView { buffer } no_cells { byte_offset, byte_end });
 impl InternalSlots for DataView {}
 
 pub(super) static CONSTRUCTOR: Blueprint = Blueprint::constructor(

@@ -1,7 +1,7 @@
 //! `FinalizationRegistry`. Each cleanup is a job of its own, on the budget of the call that registered it.
 
 use super::weak_ref::require_weak_key;
-use crate::heap::{InternalSlots, Liveness, ObjectId, Trace, Tracer, Value};
+use crate::heap::{InternalSlots, Liveness, ObjectId, Trace, Tracer, Value, trace_fields};
 use crate::runtime::{Blueprint, Budget, Completion, Context, Intrinsic, Job, Member, RealmId};
 use crate::vm::Call;
 use std::rc::Rc;
@@ -38,14 +38,15 @@ struct Registry {
     due: Vec<Registration>,
 }
 
+trace_fields!(Registration { held_value } no_cells { budget } weak { target, token });
+
 impl Trace for Registry {
     fn trace(&self, tracer: &mut Tracer) {
+        let Registry { realm, callback, waiting, due } = self;
         tracer.holds_weakly();
-        (self.realm, self.callback).trace(tracer);
-        self.waiting
-            .iter()
-            .chain(&self.due)
-            .for_each(|registration| registration.held_value.trace(tracer));
+        (*realm, *callback).trace(tracer);
+        waiting.trace(tracer);
+        due.trace(tracer);
     }
 }
 

@@ -156,7 +156,7 @@ fn round(number: f64) -> f64 {
 #[derive(Default)]
 struct Random(Option<u64>);
 
-trace_fields!(Random);
+trace_fields!(Random(no_cells));
 
 /// <https://tc39.es/ecma262/#sec-math.random>
 fn random(cx: &mut Context) -> f64 {

@@ -24,7 +24,7 @@ pub(super) static CONSTRUCTOR: Blueprint = Blueprint::constructor(
 /// The target and the handler, until the proxy is revoked.
 struct ProxyData(Option<(ObjectId, ObjectId)>);
 
-trace_fields!(ProxyData: 0);
+trace_fields!(ProxyData(traced));
 
 impl InternalSlots for ProxyData {
     fn internal_methods(&self) -> Option<&'static InternalMethods> {

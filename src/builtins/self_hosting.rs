@@ -53,7 +53,7 @@ pub(super) struct Branded {
     pub state: Value,
 }
 
-trace_fields!(Branded: brand, state);
+trace_fields!(Branded { brand, state });
 impl InternalSlots for Branded {}
 
 pub(super) fn branded_state(

@@ -35,7 +35,7 @@ pub(super) static PROTOTYPE: Blueprint = Blueprint::object(&[
 #[derive(Default)]
 struct Registry(Option<ObjectId>);
 
-trace_fields!(Registry: 0);
+trace_fields!(Registry(traced));
 
 fn add_well_known_symbols(cx: &mut Context, constructor: ObjectId) {
     for (position, description) in (0..).zip(names::SYMBOLS) {

@@ -2,7 +2,7 @@
 
 use super::{Cache, Cursor, Instructions, Register, Script};
 use crate::heap::{
-    ArenaCell, Id, JsString, Liveness, Mark, ShapeId, Trace, Tracer, Value, unreached,
+    ArenaCell, Id, JsString, Liveness, Mark, ShapeId, Trace, Tracer, Value, trace_fields, unreached,
 };
 use crate::runtime::{Intrinsic, RealmId};
 use crate::syntax::ast::{FunctionId, ScopeId, Span};
@@ -161,15 +161,22 @@ impl Code {
     }
 }
 
-impl Trace for Code {
+trace_fields! {
+    Code { realm, name, closure_shape, script, bytecode }
+    no_cells { entry, frame_size, parameter_count, initialized_end, skip_for_object, skip_for_new,
+        instance_size, flags, cost, length, function, mark }
+}
+
+trace_fields! {
+    Bytecode { constants, shapes, functions }
+    no_cells { instructions, handlers, sites, strict_ranges, caches, coroutine, scopes,
+        mapped_parameters }
+}
+
+/// An eval's outer scripts have the same owner as it has.
+impl Trace for Rc<Script> {
     fn trace(&self, tracer: &mut Tracer) {
-        (self.realm, self.name, self.closure_shape).trace(tracer);
-        self.script().owner.get().trace(tracer);
-        if let Some(bytecode) = &self.bytecode {
-            bytecode.constants.trace(tracer);
-            bytecode.shapes.trace(tracer);
-            bytecode.functions.trace(tracer);
-        }
+        self.owner.trace(tracer);
     }
 }
 

@@ -3,17 +3,11 @@
 use super::arena::{Arena, ArenaCell, Id, Mark};
 use super::{
     BigIntId, EnvironmentId, Heap, JsString, ObjectData, ObjectFlags, ObjectId, PropertyKey,
-    ShapeId, Symbol, Value, allocator,
+    ShapeId, Symbol, Trace, Value, allocator,
 };
 use crate::bytecode::CodeId;
 use crate::runtime::RealmId;
 use hashbrown::HashMap;
-use std::collections::VecDeque;
-
-/// Reports the cells that a thing keeps alive.
-pub(crate) trait Trace {
-    fn trace(&self, tracer: &mut Tracer);
-}
 
 /// A cell that has been reached, and whose children have not.
 enum Pending {
@@ -108,7 +102,6 @@ impl Tracer<'_> {
                 Pending::Object(id) => {
                     let object = &heap[id];
                     self.current_object = Some(id);
-                    object.shape.trace(self);
                     object.trace_with(heap[object.shape].slot_count, self);
                     if object.is(ObjectFlags::AWAITED_KEY) {
                         object.remove_flags(ObjectFlags::AWAITED_KEY);
@@ -242,47 +235,3 @@ impl Trace for BigIntId {
         reach(&tracer.heap.bigints, *self);
     }
 }
-
-macro_rules! trace_containers {
-    ($($container:ty),*) => {$(
-        impl<T: Trace> Trace for $container {
-            #[inline]
-            fn trace(&self, tracer: &mut Tracer) {
-                self.iter().for_each(|item| item.trace(tracer));
-            }
-        }
-    )*};
-}
-
-trace_containers!([T], Vec<T>, VecDeque<T>, Option<T>);
-
-impl<A: Trace, B: Trace> Trace for (A, B) {
-    #[inline]
-    fn trace(&self, tracer: &mut Tracer) {
-        self.0.trace(tracer);
-        self.1.trace(tracer);
-    }
-}
-
-impl<A: Trace, B: Trace, C: Trace> Trace for (A, B, C) {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.0.trace(tracer);
-        self.1.trace(tracer);
-        self.2.trace(tracer);
-    }
-}
-
-/// Implements [`Trace`] for a struct by naming the fields that hold cells.
-macro_rules! trace_fields {
-    ($type:ty $(: $($field:tt),+)?) => {
-        impl $crate::heap::Trace for $type {
-            fn trace(&self, _tracer: &mut $crate::heap::Tracer) {
-                #[allow(unused_imports)]
-                use $crate::heap::Trace as _;
-                $($(self.$field.trace(_tracer);)+)?
-            }
-        }
-    };
-}
-
-pub(crate) use trace_fields;

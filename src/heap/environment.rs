@@ -71,8 +71,9 @@ impl Heap {
 
 impl Trace for Environment {
     fn trace(&self, tracer: &mut Tracer) {
-        self.outer.trace(tracer);
-        (0..self.length).for_each(|slot| self.get(slot).trace(tracer));
+        let Environment { slots: _, inline: _, outer, length, mark: _ } = self;
+        outer.trace(tracer);
+        (0..*length).for_each(|slot| self.get(slot).trace(tracer));
     }
 }
 

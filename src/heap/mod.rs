@@ -15,11 +15,12 @@ mod shape;
 mod storage;
 mod string;
 mod text;
+mod trace;
 mod value;
 
 pub(crate) use arena::{ArenaCell, Id, Mark, unreached};
 pub(crate) use bigint::BigIntId;
-pub(crate) use collector::{Liveness, Trace, Tracer, trace_fields};
+pub(crate) use collector::{Liveness, Tracer};
 pub(crate) use environment::EnvironmentId;
 pub(crate) use key::{HashSeed, PropertyKey};
 pub(crate) use object::{InternalSlots, Object, ObjectData, ObjectFlags, ObjectId};
@@ -29,6 +30,7 @@ pub(crate) use shape::{
 pub(crate) use storage::{BoxedSlots, Elements, copy_values};
 pub(crate) use string::{JsString, MAX_STRING_LENGTH, Symbol, SymbolKind};
 pub(crate) use text::{Text, Units};
+pub(crate) use trace::{Trace, no_cells, trace_fields};
 pub(crate) use value::{Parts, Value, Variant};
 
 use crate::bytecode::Code;

@@ -199,12 +199,23 @@ impl Object {
 
     #[inline(always)]
     pub(super) fn trace_with(&self, slot_count: u32, tracer: &mut Tracer) {
+        let Object {
+            shape,
+            elements,
+            data,
+            slots: _,
+            inline: _,
+            flags: _,
+            mark: _,
+            slot_capacity_log2: _,
+        } = self;
+        shape.trace(tracer);
         (0..slot_count).for_each(|slot| self.slot(slot).trace(tracer));
-        self.elements.trace(tracer);
-        match &self.data {
-            ObjectData::Ordinary | ObjectData::Array { .. } => {}
+        elements.trace(tracer);
+        match data {
+            ObjectData::Ordinary | ObjectData::Array { length: _ } => {}
             ObjectData::Closure { code, environment } => (*code, *environment).trace(tracer),
-            ObjectData::Native { realm, .. } => realm.trace(tracer),
+            ObjectData::Native { realm, function: _ } => realm.trace(tracer),
             ObjectData::AccessorPair { getter, setter } => [*getter, *setter].trace(tracer),
             ObjectData::TypedArray(array) => array.trace(tracer),
             ObjectData::Slots(slots) => slots.trace(tracer),

@@ -228,8 +228,9 @@ impl Heap {
 
 impl Trace for Shape {
     fn trace(&self, tracer: &mut Tracer) {
-        [self.prototype, self.enumeration].trace(tracer);
-        match &self.layout {
+        let Shape { prototype, enumeration, layout, family: _, slot_count: _, mark: _ } = self;
+        [*prototype, *enumeration].trace(tracer);
+        match layout {
             Layout::Root => {}
             Layout::Child { parent, last } => (*parent, last.key).trace(tracer),
             Layout::Dictionary(dictionary) => {

@@ -324,3 +324,10 @@ impl std::ops::DerefMut for BoxedSlots {
         &mut self.0.slots
     }
 }
+
+impl super::Trace for Elements {
+    #[inline(always)]
+    fn trace(&self, tracer: &mut super::Tracer) {
+        self[..].trace(tracer);
+    }
+}

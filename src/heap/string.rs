@@ -350,12 +350,13 @@ impl StringCell {
 
 impl Trace for StringCell {
     fn trace(&self, tracer: &mut Tracer) {
-        self.key.trace(tracer);
-        match self.content {
+        let StringCell { key, content, length: _, is_wide: _, mark: _ } = self;
+        key.trace(tracer);
+        match *content {
             Content::Flat(_) => {}
             Content::Rope { left, right } => [left, right].trace(tracer),
             Content::Prefix { whole } => whole.trace(tracer),
-            Content::Symbol { description, .. } => description.trace(tracer),
+            Content::Symbol { description, kind: _ } => description.trace(tracer),
         }
     }
 }

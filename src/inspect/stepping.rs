@@ -65,7 +65,11 @@ pub(crate) struct Debugger {
     pub(super) forgotten_logs: u32,
 }
 
-trace_fields!(Debugger: awaiting, held_exception, seen_exception, viewed, logged);
+trace_fields! {
+    Debugger { awaiting, held_exception, seen_exception, viewed, logged }
+    no_cells { breakpoints, ignores_breakpoints, exceptions, goal, step_depth, moment,
+        statement_moments, pause, is_job_admitted, is_analyzing, forgotten_logs }
+}
 
 impl Debugger {
     /// Counts a chance to pause, and takes it if there is a reason.

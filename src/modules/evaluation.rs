@@ -17,7 +17,7 @@ struct Evaluation {
     reaction: Option<Job>,
 }
 
-trace_fields!(Evaluation: root, walk, reaction);
+trace_fields!(Evaluation { root, walk, reaction });
 impl InternalSlots for Evaluation {}
 
 /// Goes on with InnerModuleEvaluation once a body has returned.

@@ -17,7 +17,7 @@ pub(super) struct Binding {
     pub slot: Option<u32>,
 }
 
-trace_fields!(Binding: module);
+trace_fields!(Binding { module } no_cells { slot });
 
 #[derive(Clone, Copy)]
 pub(super) enum Export {
@@ -39,7 +39,7 @@ impl Trace for Export {
     fn trace(&self, tracer: &mut Tracer) {
         match self {
             Export::Resolved(binding) => binding.trace(tracer),
-            Export::Indirect { name, .. } => name.trace(tracer),
+            Export::Indirect { name, request: _ } => name.trace(tracer),
         }
     }
 }

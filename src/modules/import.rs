@@ -28,7 +28,10 @@ pub(super) struct Import {
     is_visited: HashSet<u32>,
 }
 
-trace_fields!(Import: promise, root, visited);
+trace_fields! {
+    Import { promise, root, visited }
+    no_cells { is_dynamic, is_loading, pending_modules_count, is_visited }
+}
 impl InternalSlots for Import {}
 
 impl Import {

@@ -19,7 +19,7 @@ pub(super) struct Walk {
     index: u32,
 }
 
-trace_fields!(Walk: path, stack);
+trace_fields!(Walk { path, stack } no_cells { positions, index });
 
 impl Walk {
     pub fn enter(&mut self, cx: &mut Context, module: Module, status: ModuleStatus) {

@@ -51,8 +51,9 @@ pub(super) struct ModuleMap {
 
 impl Trace for ModuleMap {
     fn trace(&self, tracer: &mut Tracer) {
+        let ModuleMap { entries, records: _, async_evaluation_count: _ } = self;
         tracer.holds_weakly();
-        for entry in self.entries.values() {
+        for entry in entries.values() {
             match entry {
                 Entry::Requested(jobs) => jobs.trace(tracer),
                 Entry::Invalid(error) => error.trace(tracer),

@@ -18,7 +18,8 @@ struct Namespace {
 
 impl Trace for Namespace {
     fn trace(&self, tracer: &mut Tracer) {
-        self.exports.iter().for_each(|(&key, &binding)| (key, binding).trace(tracer));
+        let Namespace { exports } = self;
+        exports.iter().for_each(|(&key, &binding)| (key, binding).trace(tracer));
     }
 }
 

@@ -3,8 +3,7 @@
 use super::exports::Export;
 use crate::bytecode::Script;
 use crate::heap::{
-    EnvironmentId, InternalSlots, JsString, ObjectId, PropertyKey, Trace, Tracer, Value, names,
-    trace_fields,
+    EnvironmentId, InternalSlots, JsString, ObjectId, PropertyKey, Value, names, trace_fields,
 };
 use crate::runtime::{Budget, Completion, Context, Job};
 use crate::syntax::module_entries::ModuleEntries;
@@ -16,7 +15,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Module(pub ObjectId);
 
-trace_fields!(Module: 0);
+trace_fields!(Module(traced));
 
 impl From<Module> for Value {
     fn from(module: Module) -> Value {
@@ -98,15 +97,11 @@ pub(crate) struct ModuleRecord {
     pub(super) budget: Option<Rc<Budget>>,
 }
 
-impl Trace for ModuleRecord {
-    fn trace(&self, tracer: &mut Tracer) {
-        [self.body, self.namespace, self.import_meta, self.body_promise].trace(tracer);
-        (self.environment, self.evaluation_error, self.cycle_root).trace(tracer);
-        self.exports.iter().for_each(|(&key, &export)| (key, export).trace(tracer));
-        self.loaded_modules.trace(tracer);
-        self.async_parent_modules.trace(tracer);
-        self.waiting_imports.trace(tracer);
-    }
+trace_fields! {
+    ModuleRecord { script, body, environment, namespace, import_meta, exports, loaded_modules,
+        evaluation_error, cycle_root, waiting_imports, async_parent_modules, body_promise }
+    no_cells { url, base_url, requested, status, dfs_index, dfs_ancestor_index,
+        async_evaluation_order, pending_async_dependencies, budget }
 }
 
 impl InternalSlots for ModuleRecord {}

@@ -97,16 +97,29 @@ impl Context {
     pub fn collect_garbage(&mut self, trim: bool) {
         self.vm.clear_dead_registers(&self.heap);
         let Context {
-            heap, vm, roots, host, exception, jobs, kept_alive, states, debugger, ..
+            heap,
+            vm,
+            roots,
+            host,
+            exception,
+            jobs,
+            kept_alive,
+            states,
+            debugger,
+            meter: _,
+            limits: _,
+            termination,
+            cleanup_job: _,
         } = self;
+        crate::heap::no_cells(termination);
         let trace_roots = |tracer: &mut Tracer| {
             vm.trace(tracer);
             roots.trace(tracer);
             exception.trace(tracer);
             jobs.trace(tracer);
-            kept_alive.values().for_each(|value| value.trace(tracer));
+            kept_alive.trace(tracer);
             states.iter().for_each(|state| state.1.trace(tracer));
-            debugger.iter().for_each(|debugger| debugger.trace(tracer));
+            debugger.trace(tracer);
             host.trace(tracer);
         };
         heap.collect(&trace_roots, trim);

@@ -17,7 +17,7 @@ pub(crate) enum Hint {
 /// \[\[BooleanData]], \[\[NumberData]], \[\[SymbolData]] or \[\[BigIntData]].
 pub(crate) struct PrimitiveWrapper(pub Value);
 
-trace_fields!(PrimitiveWrapper: 0);
+trace_fields!(PrimitiveWrapper(traced));
 impl InternalSlots for PrimitiveWrapper {}
 
 impl Parts {

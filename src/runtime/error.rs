@@ -39,7 +39,7 @@ pub(crate) struct ErrorData {
     pub frames: JsString,
 }
 
-trace_fields!(ErrorData: frames);
+trace_fields!(ErrorData { frames });
 impl InternalSlots for ErrorData {}
 
 impl Context {

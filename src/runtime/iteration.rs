@@ -9,12 +9,12 @@ pub(crate) struct IteratorRecord {
     pub next: Value,
 }
 
-trace_fields!(IteratorRecord: iterator, next);
+trace_fields!(IteratorRecord { iterator, next });
 
 /// \[\[SyncIteratorRecord]]
 pub(crate) struct AsyncFromSyncIterator(pub IteratorRecord);
 
-trace_fields!(AsyncFromSyncIterator: 0);
+trace_fields!(AsyncFromSyncIterator(traced));
 impl InternalSlots for AsyncFromSyncIterator {}
 
 impl Context {

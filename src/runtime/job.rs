@@ -32,8 +32,9 @@ pub(crate) enum JobKind {
 
 impl Trace for Job {
     fn trace(&self, tracer: &mut Tracer) {
-        self.state.trace(tracer);
-        (self.value, self.realm, self.site.map(|site| site.0)).trace(tracer);
+        let Job { state, value, realm, site, run: _, is_throw: _, budget: _, kind: _ } = self;
+        state.trace(tracer);
+        (*value, *realm, site.map(|site| site.0)).trace(tracer);
     }
 }
 

@@ -78,3 +78,5 @@ impl Context {
         Ok(list)
     }
 }
+
+crate::heap::trace_fields!(List(traced));

@@ -25,7 +25,7 @@ struct Reaction {
     handlers: [Value; 2],
 }
 
-trace_fields!(Reaction: state, handlers);
+trace_fields!(Reaction { state, handlers } no_cells { kind, run, budget });
 
 pub(crate) struct PromiseData {
     pub state: PromiseState,
@@ -36,7 +36,10 @@ pub(crate) struct PromiseData {
     later_reactions: Vec<Reaction>,
 }
 
-trace_fields!(PromiseData: result, first_reaction, later_reactions);
+trace_fields! {
+    PromiseData { result, first_reaction, later_reactions }
+    no_cells { state, is_handled }
+}
 impl InternalSlots for PromiseData {}
 
 /// A PromiseCapability Record, as one value. For `%Promise%` it is the promise itself, with no

@@ -24,7 +24,7 @@ pub(crate) struct CommonShapes {
     pub iterator_result: ShapeId,
 }
 
-trace_fields!(CommonShapes: object, array, method, function, native_closure, iterator_result);
+trace_fields!(CommonShapes { object, array, method, function, native_closure, iterator_result });
 
 pub(crate) struct RealmRecord {
     pub shapes: CommonShapes,
@@ -53,7 +53,7 @@ pub(crate) struct Realm {
 /// Leads from a global object to the realm whose intrinsics its lazy properties are.
 pub(super) struct GlobalObject(pub RealmId);
 
-trace_fields!(GlobalObject: 0);
+trace_fields!(GlobalObject(traced));
 impl InternalSlots for GlobalObject {}
 
 pub(super) fn shape_with(
@@ -195,7 +195,11 @@ impl std::ops::DerefMut for Realm {
     }
 }
 
-trace_fields!(Realm: shapes, arguments_shapes, global_object, global_lexicals, self_hosted, regexps, intrinsics, module_map);
+trace_fields! {
+    RealmRecord { shapes, arguments_shapes, global_object, global_lexicals, self_hosted, regexps,
+        intrinsics, module_map }
+    no_cells { host_defined }
+}
 
 impl ArenaCell for Realm {
     fn vacant() -> Self {
@@ -206,3 +210,5 @@ impl ArenaCell for Realm {
         &self.mark
     }
 }
+
+trace_fields!(Realm { record } no_cells { mark });

@@ -30,7 +30,7 @@ pub(crate) struct RegExpData {
     pub legacy_realm: Option<RealmId>,
 }
 
-trace_fields!(RegExpData: source, legacy_realm);
+trace_fields!(RegExpData { source, legacy_realm } no_cells { program });
 impl InternalSlots for RegExpData {}
 
 /// The buffers of a search, kept from one to the next.
@@ -53,7 +53,10 @@ pub(crate) struct RealmRegExps {
     pub input: Option<JsString>,
 }
 
-trace_fields!(RealmRegExps: instance_shape, result_shape, original_members, last_subject, input);
+trace_fields! {
+    RealmRegExps { instance_shape, result_shape, original_members, last_subject, input }
+    no_cells { spare_buffers, last_captures }
+}
 
 /// Compiled patterns by their interned source and flags. It is emptied when it is full.
 #[derive(Default)]
@@ -64,7 +67,8 @@ struct ProgramCache {
 
 impl Trace for ProgramCache {
     fn trace(&self, tracer: &mut Tracer) {
-        self.entries.iter().for_each(|(source, _)| source.trace(tracer));
+        let ProgramCache { entries, bytes: _ } = self;
+        entries.iter().for_each(|(source, _)| source.trace(tracer));
     }
 }
 

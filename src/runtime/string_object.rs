@@ -9,7 +9,7 @@ use crate::heap::{
 /// \[\[StringData]]
 pub(super) struct StringData(pub JsString);
 
-trace_fields!(StringData: 0);
+trace_fields!(StringData(traced));
 
 impl InternalSlots for StringData {
     fn internal_methods(&self) -> Option<&'static InternalMethods> {

@@ -91,7 +91,10 @@ pub(crate) struct TypedArray {
     pub methods: &'static InternalMethods,
 }
 
-trace_fields!(TypedArray: buffer);
+trace_fields! {
+    TypedArray { buffer }
+    no_cells { element_type, bytes, byte_offset, byte_end, methods }
+}
 
 impl TypedArray {
     /// Where the elements are in a block of this length. It may lie outside the block.

@@ -21,7 +21,7 @@ struct Inbox {
     received: usize,
 }
 
-trace_fields!(Inbox: receiver);
+trace_fields!(Inbox { receiver } no_cells { received });
 
 pub(super) static MEMBERS: &[Member] = &[
     Member::method("start", 1, |cx, call| {

@@ -11,7 +11,7 @@ struct AgentState {
     realms: Vec<RealmId>,
 }
 
-trace_fields!(AgentState: realms);
+trace_fields!(AgentState { realms });
 
 static GLOBALS: &[Member] = &[
     Member::method("print", 1, |cx, call| {

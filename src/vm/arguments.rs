@@ -15,7 +15,7 @@ struct ParameterMap {
     mapped: Vec<Option<(u32, Attributes)>>,
 }
 
-trace_fields!(ParameterMap: environment);
+trace_fields!(ParameterMap { environment } no_cells { mapped });
 
 impl InternalSlots for ParameterMap {
     fn internal_methods(&self) -> Option<&'static InternalMethods> {

@@ -14,7 +14,7 @@ pub(super) struct AsyncGeneratorRequest {
     pub promise: ObjectId,
 }
 
-trace_fields!(AsyncGeneratorRequest: value, promise);
+trace_fields!(AsyncGeneratorRequest { value, promise } no_cells { mode });
 
 /// `next`, `return` and `throw` of %AsyncGeneratorPrototype%.
 pub(crate) static ASYNC_GENERATOR_METHODS: [Member; 3] = [

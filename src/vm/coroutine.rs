@@ -34,7 +34,10 @@ pub(super) struct Coroutine {
     pub queue: VecDeque<AsyncGeneratorRequest>,
 }
 
-trace_fields!(Coroutine: code, environment, registers, queue);
+trace_fields! {
+    Coroutine { code, environment, registers, queue }
+    no_cells { state, flags, resume, out, is_awaiting }
+}
 impl InternalSlots for Coroutine {}
 
 impl Coroutine {

@@ -52,11 +52,12 @@ pub(super) struct Request {
 
 impl Trace for Request {
     fn trace(&self, tracer: &mut Tracer) {
-        self.then.iter().for_each(|(_, state)| state.trace(tracer));
-        match self.action {
+        let Request { action, then } = self;
+        then.iter().for_each(|(_, state)| state.trace(tracer));
+        match *action {
             Action::Call { callee, this } => (callee, this).trace(tracer),
             Action::Construct { callee, new_target } => (callee, new_target).trace(tracer),
-            Action::Resume { coroutine, value, .. } => (coroutine, value).trace(tracer),
+            Action::Resume { coroutine, value, mode: _ } => (coroutine, value).trace(tracer),
             Action::Park | Action::Pause => {}
         }
     }

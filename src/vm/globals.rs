@@ -12,7 +12,7 @@ use crate::runtime::{Completion, Context, ErrorKind, Throw};
 /// Holds the variables that a sloppy eval adds to a function. The guest never sees it.
 pub(super) struct VariableObject;
 
-trace_fields!(VariableObject);
+trace_fields!(VariableObject {});
 impl InternalSlots for VariableObject {}
 
 impl Context {

@@ -147,19 +147,41 @@ impl Machine {
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
+        let Machine {
+            segments,
+            continuations,
+            new_target,
+            absent_holder,
+            last_throw_site,
+            request,
+            request_arguments,
+            // `clear_dead_registers` has emptied these.
+            caches: _,
+            frame: _,
+            limit: _,
+            watched_depth: _,
+            current_segment: _,
+            stepped: _,
+            paused_job: _,
+        } = self;
         for frame in self.frames() {
-            let Header { code, environment, realm, .. } = frame.header();
+            let Header {
+                code,
+                environment,
+                realm,
+                resume: _,
+                caller: _,
+                link: _,
+                argument_count: _,
+                depth: _,
+            } = frame.header();
             (code, environment, realm).trace(tracer);
         }
-        self.segments
-            .iter()
-            .flat_map(|segment| &segment.0)
-            .for_each(|slot| slot.get().trace(tracer));
-        self.continuations.iter().for_each(|(_, state)| state.trace(tracer));
-        (self.new_target, self.absent_holder, self.last_throw_site.map(|site| site.0))
-            .trace(tracer);
-        self.request.trace(tracer);
-        self.request_arguments.trace(tracer);
+        segments.iter().for_each(|segment| segment.0.trace(tracer));
+        continuations.iter().for_each(|(_, state)| state.trace(tracer));
+        (*new_target, *absent_holder, last_throw_site.map(|site| site.0)).trace(tracer);
+        request.trace(tracer);
+        request_arguments.trace(tracer);
     }
 }
 

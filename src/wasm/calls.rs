@@ -24,7 +24,7 @@ pub(super) struct PendingCall {
     pub is_import: bool,
 }
 
-trace_fields!(PendingCall: realm, promise);
+trace_fields!(PendingCall { realm, promise } no_cells { budget, is_import });
 
 /// A call that the embedder may cancel for as long as anything that it started is left.
 struct Cancellable {

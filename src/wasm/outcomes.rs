@@ -27,7 +27,7 @@ struct Reports {
     has_interrupted_modules: bool,
 }
 
-trace_fields!(Reports: rejections);
+trace_fields!(Reports { rejections } no_cells { settled, has_interrupted_modules });
 
 pub(super) fn await_promise(cx: &mut Context, id: u32, promise: ObjectId, is_import: bool) {
     if let Some(call) = cx.agent_state::<Calls>().pending.get_mut(&id) {

@@ -24,7 +24,7 @@ struct ArrayIterator {
     part: Part,
 }
 
-trace_fields!(ArrayIterator: object);
+trace_fields!(ArrayIterator { object } no_cells { index, part });
 impl InternalSlots for ArrayIterator {}
 
 /// <https://tc39.es/ecma262/#sec-createarrayiterator>

@@ -136,7 +136,7 @@ fn search_dense(
 #[derive(Default)]
 struct Joining(Vec<ObjectId>);
 
-trace_fields!(Joining: 0);
+trace_fields!(Joining(traced));
 
 type Appender<'a> = &'a dyn Fn(&mut Context, &mut StringBuilder, Value) -> Completion<()>;
 

@@ -33,7 +33,7 @@ struct AsyncWaiter {
     timeout: Option<u32>,
 }
 
-trace_fields!(AsyncWaiter: promise, realm);
+trace_fields!(AsyncWaiter { promise, realm } no_cells { waiter, timeout });
 
 #[derive(Default)]
 struct Agent {
@@ -42,7 +42,14 @@ struct Agent {
     async_waiters: Vec<AsyncWaiter>,
 }
 
-trace_fields!(Agent: async_waiters);
+trace_fields!(Agent { async_waiters } no_cells { can_block });
+
+impl crate::builtins::suspension::Suspendable for Rc<Waiter> {
+    fn cells(&self) -> [Value; 4] {
+        let Waiter { byte_index: _, milliseconds: _, deadline: _, is_notified: _ } = **self;
+        [Value::UNDEFINED; 4]
+    }
+}
 
 impl Waiter {
     /// `None` while it must go on waiting.
@@ -167,7 +174,7 @@ fn suspend_this_agent(cx: &mut Context, waiter: Box<Rc<Waiter>>) -> Completion<V
     if let Some(outcome) = waiter.outcome(cx.host.monotonic_time()) {
         return Ok(cx.new_string(outcome).into());
     }
-    let state = suspend(cx, waiter, Value::UNDEFINED);
+    let state = suspend(cx, waiter);
     cx.park_then(
         |cx, state, turn| {
             let waiter = crate::builtins::suspension::resume(cx, state)?;

@@ -28,7 +28,7 @@ struct CollectionIterator {
     is_of_map: bool,
 }
 
-trace_fields!(CollectionIterator: collection);
+trace_fields!(CollectionIterator { collection } no_cells { cursor, part, is_of_map });
 impl InternalSlots for CollectionIterator {}
 
 /// <https://tc39.es/ecma262/#sec-createmapiterator>, and CreateSetIterator.

@@ -53,11 +53,12 @@ struct Collection {
 
 impl Trace for Collection {
     fn trace(&self, tracer: &mut Tracer) {
-        if self.kind.is_weak() {
+        let Collection { kind, table } = self;
+        if kind.is_weak() {
             tracer.holds_weakly();
-            self.table.entries().for_each(|entry| tracer.ephemeron(entry.key, entry.value));
+            table.entries().for_each(|entry| tracer.ephemeron(entry.key, entry.value));
         } else {
-            self.table.entries().for_each(|entry| (entry.key, entry.value).trace(tracer));
+            table.entries().for_each(|entry| (entry.key, entry.value).trace(tracer));
         }
     }
 }

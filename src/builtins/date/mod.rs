@@ -21,7 +21,7 @@ const MAX_TEXT_LENGTH: usize = 1 << 16;
 /// \[\[DateValue]]
 pub(crate) struct DateValue(pub f64);
 
-trace_fields!(DateValue);
+trace_fields!(DateValue(no_cells));
 impl InternalSlots for DateValue {}
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -45,7 +45,7 @@ pub(super) static HELPERS: [NativeFunction; 3] = [
 /// \[\[IsRawJSON]], with the text.
 struct RawJson(JsString);
 
-trace_fields!(RawJson: 0);
+trace_fields!(RawJson(traced));
 impl InternalSlots for RawJson {}
 
 /// <https://tc39.es/ecma262/#sec-ParseJSON>

@@ -3,7 +3,7 @@
 
 use super::RawJson;
 use crate::builtins::string::CHUNK;
-use crate::builtins::suspension::{resume, suspend};
+use crate::builtins::suspension::{Suspendable, resume, suspend};
 use crate::heap::{
     Attributes, ObjectFlags, ObjectId, Property, PropertyKey, ShapeId, Text, Units, Value, Variant,
     names,
@@ -48,6 +48,24 @@ struct Serializer {
     /// The current member's key.
     key: PropertyKey,
     stage: Stage,
+}
+
+impl Suspendable for Serializer {
+    fn cells(&self) -> [Value; 4] {
+        // `held` has the objects and keys of the levels, and an object of each known shape.
+        let Serializer {
+            held,
+            replacer,
+            property_list,
+            key,
+            levels: _,
+            known_shapes: _,
+            output: _,
+            gap: _,
+            stage: _,
+        } = self;
+        [(*held).into(), (*replacer).into(), (*property_list).into(), key.to_compact_value()]
+    }
 }
 
 /// <https://tc39.es/ecma262/#sec-json.stringify>
@@ -183,8 +201,7 @@ impl Serializer {
         arguments: &[Value],
     ) -> Completion<Value> {
         self.stage = then;
-        let held = self.held.into();
-        let state = suspend(cx, self, held);
+        let state = suspend(cx, self);
         cx.call_then(
             callee,
             this,

@@ -18,7 +18,7 @@ struct RegExpStringIterator {
     is_done: bool,
 }
 
-trace_fields!(RegExpStringIterator: regexp, string);
+trace_fields!(RegExpStringIterator { regexp, string } no_cells { modes, is_done });
 impl InternalSlots for RegExpStringIterator {}
 
 pub(in crate::builtins) static PROTOTYPE: Blueprint =

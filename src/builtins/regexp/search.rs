@@ -4,7 +4,7 @@
 
 use super::advance_string_index;
 use crate::builtins::string::{Match, Replacements, piece};
-use crate::builtins::suspension::{resume, suspend};
+use crate::builtins::suspension::{Suspendable, resume, suspend};
 use crate::heap::{Attributes, JsString, ObjectId, Text, Units, Value, names};
 use crate::regexp::matcher::{Input, Outcome};
 use crate::regexp::{Flags, Program};
@@ -53,6 +53,31 @@ fn input(text: &Text) -> Input<'_> {
     match text.units() {
         Units::Latin1(bytes) => Input::Latin1(bytes),
         Units::Utf16(units) => Input::Utf16(units),
+    }
+}
+
+impl Suspendable for Search {
+    fn cells(&self) -> [Value; 4] {
+        let Search {
+            regexp,
+            string,
+            goal,
+            program: _,
+            text: _,
+            buffers: _,
+            from: _,
+            stack_bytes: _,
+            is_sticky: _,
+            tracks_last_index: _,
+        } = self;
+        let [first, second] = match goal {
+            Goal::EveryMatch(list) | Goal::Split { pieces: list, limit: _, piece_start: _ } => {
+                [(*list).into(); 2]
+            }
+            Goal::Replace(replacements) => replacements.held(),
+            Goal::Exec | Goal::Test | Goal::Position => [Value::UNDEFINED; 2],
+        };
+        [(*regexp).into(), (*string).into(), first, second]
     }
 }
 
@@ -140,13 +165,7 @@ impl Search {
 
     #[cold]
     fn pause(self, cx: &mut Context) -> Completion<Value> {
-        let [first, second] = match &self.goal {
-            Goal::EveryMatch(list) | Goal::Split { pieces: list, .. } => [(*list).into(); 2],
-            Goal::Replace(replacements) => replacements.held(),
-            _ => [Value::UNDEFINED; 2],
-        };
-        let held = cx.new_array(&[self.regexp.into(), self.string.into(), first, second]);
-        let state = suspend(cx, Box::new(self), held.into());
+        let state = suspend(cx, Box::new(self));
         cx.pause_then(|cx, state, outcome| outcome.and(resume::<Search>(cx, state))?.run(cx), state)
     }
 

@@ -10,7 +10,7 @@ struct StringIterator {
     position: usize,
 }
 
-trace_fields!(StringIterator);
+trace_fields!(StringIterator {} no_cells { text, position });
 impl InternalSlots for StringIterator {}
 
 pub(in crate::builtins) static PROTOTYPE: Blueprint =

@@ -36,7 +36,7 @@ struct Console {
     start_times: HashMap<String, f64>,
 }
 
-trace_fields!(Console);
+trace_fields!(Console {} no_cells { group_depth, counts, start_times });
 
 pub(super) static GLOBALS: &[Member] = &[Member::Custom(add_console)];
 

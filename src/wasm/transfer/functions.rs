@@ -22,7 +22,7 @@ pub(super) struct Loan {
     pub holder: Option<ObjectId>,
 }
 
-trace_fields!(Loan: function, this, holder);
+trace_fields!(Loan { function, this, holder });
 
 impl Loan {
     pub fn identity(&self) -> u64 {

@@ -33,7 +33,7 @@ pub(crate) struct PlatformObject {
     pub shown: Option<ObjectId>,
 }
 
-trace_fields!(PlatformObject: shown);
+trace_fields!(PlatformObject { shown } no_cells { description });
 impl InternalSlots for PlatformObject {}
 
 /// A service cannot be interrupted, so its input is kept small.
