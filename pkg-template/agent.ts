@@ -303,26 +303,30 @@ export class Agent implements Listener, Owner {
     return this.#loader.resolve(specifier, baseUrl);
   }
 
+  entryUrl(name: string): string {
+    return this.#loader.entryUrl(name);
+  }
+
   #load(id: number, url: string, isJson: boolean): void {
-    const answer = (isFailure: boolean, ...texts: string[]): void => {
+    const answer = (isFailure: boolean, ...fields: (string | boolean)[]): void => {
       if (!this.#loads.has(id)) return;
       this.#loop.queueAnswer(`load ${id}`, () => {
         this.#director?.noteLoad(isFailure ? "load-failed" : "loaded", url);
         const message = new Message(this.#crossings, this.#realms.get(0)!);
         message.isFailure = isFailure;
-        for (const text of texts) message.add(text);
+        for (const field of fields) message.add(field);
         if (this.#loads.delete(id)) this.#connection.command(Command.AnswerLoad, id, this.#connection.offer(message));
       });
     };
     this.#loads.set(id, undefined);
     this.#director?.noteLoad("requested", url);
     const given = this.#loader.givenSource(url);
-    if (given !== undefined) return answer(false, given, url);
+    if (given !== undefined) return answer(false, given, url, false);
     const controller = new AbortController();
     this.#loads.set(id, controller);
     const fetchText = (): ReturnType<Loader["load"]> => this.#loader.load(url, isJson, controller.signal);
     (this.#director?.load(url, isJson, fetchText) ?? fetchText()).then(
-      ({ text, finalUrl }) => answer(false, text, finalUrl),
+      ({ text, finalUrl, isFile }) => answer(false, text, finalUrl, isFile),
       (error: unknown) => answer(true, (isError(error) && String(error.message)) || "the loader failed"),
     );
   }

@@ -39,26 +39,43 @@ export interface Limits {
 }
 
 export interface ModuleOptions {
-  /** What entry specifiers, `sources` keys and `allow` entries resolve against. Default: the page's URL less query and fragment; in Node, the working folder. */
+  /**
+   * What entry specifiers, a call's `url`, `sources` keys and `allow` entries resolve against. The guest can see it. Default: the page's
+   * URL less query and fragment; in Node, the working folder; but "sandbox:/" if none of `sources`, `importMap`, `allow` and `load` is set.
+   */
   baseUrl?: string | URL;
   /** Module text by URL or bare name. Looked at first. */
   sources?: Record<string, string>;
-  /** As in HTML. */
-  importMap?: { imports?: Record<string, string>; scopes?: Record<string, Record<string, string>> };
   /**
-   * URLs that may be fetched: folders (ending in "/") and exact files, or a predicate. Default: none. An encoded slash or backslash
-   * never matches a folder, and a `file:` URL is checked by its real path. A redirect off the list is never read or run; a browser
-   * has by then requested it, while in Node each hop is checked first.
+   * As in HTML. `integrity` gives hashes by URL, such as "sha384-…", and the strongest algorithm listed counts. It holds for
+   * responses and files, and for the UTF-8 of what `sources` and `load` give. In a browser it needs a secure context.
+   */
+  importMap?: {
+    imports?: Record<string, string>;
+    scopes?: Record<string, Record<string, string>>;
+    integrity?: Record<string, string>;
+  };
+  /**
+   * URLs that may be fetched: folders (ending in "/"), exact files, "data:" and "blob:"; or a predicate. Default: none. An encoded slash
+   * or backslash never matches a folder. A `file:` URL is checked by its real path, and all paths to a file are one module. A redirect
+   * off the list is never read or run; a browser has by then requested it, while in Node each hop is checked first.
    */
   allow?: readonly (string | URL)[] | ((url: URL) => boolean);
   /** Stands in for the platform's fetch; `allow` still applies. */
   fetch?: typeof fetch;
-  /** Supplies the text for a resolved URL, after `sources`; `allow` does not apply. `undefined` falls through to fetch. */
+  /**
+   * Supplies the text for a resolved URL, after `sources`; `allow` does not apply. `undefined` falls through to fetch.
+   * If it throws, or a fetch fails, the next import of that URL tries again. An error in parsing or evaluating a module stays.
+   */
   load?: (url: string, attributes: Record<string, string>) => string | undefined | Promise<string | undefined>;
 }
 
 export interface CallOptions {
-  /** Names the source in stack traces, and is the base of its imports. Default: an opaque name, with imports based on `baseUrl`. */
+  /**
+   * Names the source in stack traces. Resolved against `baseUrl`, it is the base of its imports and a module's `import.meta.url`.
+   * Imports of it find the first module to have run under it, which lasts as long as the realm. Default: an opaque name, with
+   * imports based on `baseUrl`.
+   */
   url?: string;
   /** Ends the call, running or waiting, as a LimitError would; it rejects with the signal's reason. */
   signal?: AbortSignal;

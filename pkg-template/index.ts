@@ -39,7 +39,8 @@ function createRealm(agent: Agent, globals: SandboxOptions["globals"], close: (r
   const sourceRequest = (action: Action, text: string, options: CallOptions | undefined): Request => {
     requireString(text, action === Action.Import ? "specifier" : "source");
     const url = options?.url === undefined ? undefined : String(options.url);
-    return { realm, action, write: (message) => message.add(text).add(url) };
+    const absoluteUrl = action === Action.Module && url !== undefined ? agent.entryUrl(url) : undefined;
+    return { realm, action, write: (message) => message.add(text).add(url).add(absoluteUrl) };
   };
   const run = (action: Action, text: string, options: CallOptions | undefined): Promise<unknown> =>
     agent.run(() => sourceRequest(action, text, options), options);

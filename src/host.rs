@@ -1,7 +1,7 @@
 //! The trait through which the engine reaches the outside: the specification's Host* hooks.
 
 use crate::heap::{ObjectId, Tracer};
-use crate::modules::{LoadTicket, Module, ModuleType};
+use crate::modules::{self, LoadTicket, Module, ModuleType};
 use crate::runtime::{Completion, Context, Job, Throw};
 
 /// Hooks take `&self` because guest code that they run may call them again.
@@ -63,8 +63,9 @@ pub(crate) trait Host: std::any::Any {
         Ok(specifier.into())
     }
 
-    /// <https://tc39.es/ecma262/#sec-HostLoadImportedModule>, once for each realm, URL and type. The
-    /// host answers, now or later, through [`Context::finish_loading_imported_module`].
+    /// <https://tc39.es/ecma262/#sec-HostLoadImportedModule>, once for each realm, URL and type,
+    /// and again after a failure. The host answers, now or later, through
+    /// [`modules::finish_loading_imported_module`].
     fn load_imported_module(
         &self,
         cx: &mut Context,
@@ -72,7 +73,7 @@ pub(crate) trait Host: std::any::Any {
         _url: &str,
         _module_type: ModuleType,
     ) {
-        cx.finish_loading_imported_module(ticket, Err("this host has no modules".into()));
+        modules::finish_loading_imported_module(cx, ticket, Err("this host has no modules".into()));
     }
 
     /// For a debugger: a module has a new status, or its body is about to run.

@@ -235,3 +235,31 @@ test("a fetch is cancelled when no call wants it, and can be made again", async 
   (await requested.promise).respond(script("export default 2"));
   assert.equal((await retried).default, 2);
 });
+
+test("of several content types, the last valid one counts", async (t) => {
+  for (const [types, passes] of [
+    [["text/javascript", "text/javascript"], true],
+    [["text/javascript; charset=latin1", "text/javascript", "*/*", "nonsense"], true],
+    [["text/plain", `application/javascript; note="a, text/html"`], true],
+    [["text/javascript", "text/html"], false],
+  ]) {
+    const body = Buffer.from("export default 'é'", types[0].endsWith("latin1") ? "latin1" : "utf8");
+    const { sandbox } = await served(t, { files: { "/ok/a.js": body }, headers: { "content-type": types } });
+    if (passes) assert.equal((await sandbox.import("/ok/a.js")).default, "é");
+    else await assert.rejects(sandbox.import("/ok/a.js"), guestError("TypeError", /text\/html/));
+  }
+});
+
+test("data: URLs can be allowed as a whole, and a message says how", async (t) => {
+  const sandbox = await sandboxFor(t, { modules: { allow: ["data:"] } });
+  for (const url of [
+    "data:text/javascript,export default 1 / 1#fragment",
+    `data:text/javascript;charset=utf-8;base64,${btoa("export default 1")}`,
+    `data:text/javascript,export { default } from "data:application/json,1" with { type: "json" }`,
+  ]) {
+    assert.equal((await sandbox.import(url)).default, 1);
+  }
+  await assert.rejects(sandbox.import("./a.js"), NOT_ALLOWED);
+  await assert.rejects((await sandboxFor(t)).import("data:text/javascript,"), guestError("TypeError", /"data:"/));
+  await assert.rejects(sandboxFor(t, { modules: { allow: ["https:"] } }), /"https:" in modules\.allow.*write a folder/);
+});

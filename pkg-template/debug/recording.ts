@@ -49,7 +49,9 @@ export class Recording {
   readonly tasks = new Track<TaskName | (() => void)>();
   readonly #timerTimes = new Track<number>();
   readonly #epochTimes = new Track<number>();
-  readonly #loads = new Map<string, PromiseSettledResult<LoadedModule>>();
+  /** What each request for a module came to, for one that fails may be asked for again. */
+  readonly #loads = new Map<string, PromiseSettledResult<LoadedModule>[]>();
+  readonly #requestCounts = new Map<string, number>();
   readonly #hostClock: Clock;
   #origin: number;
   #stoppedAt: number | undefined;
@@ -84,15 +86,20 @@ export class Recording {
     isCurrent: () => boolean,
   ): Promise<LoadedModule> {
     const key = `${isJson} ${url}`;
-    const outcome = this.#loads.get(key) ?? (await Promise.allSettled([fetchText()]))[0];
+    const outcomes = this.#loads.get(key) ?? [];
+    const attempt = this.#requestCounts.get(key) ?? 0;
+    this.#loads.set(key, outcomes);
+    this.#requestCounts.set(key, attempt + 1);
+    const outcome = outcomes[attempt] ?? (await Promise.allSettled([fetchText()]))[0];
     // A load that a step back cut short has not failed.
-    if (isCurrent()) this.#loads.set(key, outcome);
+    if (isCurrent()) outcomes[attempt] = outcome;
     if (outcome.status === "rejected") throw outcome.reason;
     return outcome.value;
   }
 
   rewind(): void {
     for (const track of [this.tasks, this.#timerTimes, this.#epochTimes]) track.rewind();
+    this.#requestCounts.clear();
   }
 
   /** Ends a replay: what came after this point never happened, and the timers' clock stands at its last reading. */

@@ -1,6 +1,7 @@
 // The allow list.
 
 import type { ModuleOptions } from "cloche";
+import { parseUrl, withoutFragment } from "./import-map.ts";
 import { node } from "./node.ts";
 
 /** A `file:` URL with its links followed. Undefined for any other URL, and if there is no such file. */
@@ -13,10 +14,18 @@ export async function realUrl(url: URL): Promise<URL | undefined> {
   return real;
 }
 
-const withoutFragment = (url: URL): string => url.href.split("#", 1)[0]!;
+function parseEntry(entry: string | URL, base: URL): URL {
+  const url = parseUrl(entry, base);
+  if (url) return url;
+  throw new TypeError(
+    `"${entry}" in modules.allow is not a URL: write a folder, such as "https://cdn.example/", a file, or a function`,
+  );
+}
 
 function covers(entry: URL, url: URL): boolean {
-  if (!entry.href.endsWith("/")) return withoutFragment(entry) === withoutFragment(url);
+  // These have no folders.
+  if (entry.href === "data:" || entry.href === "blob:") return url.protocol === entry.href;
+  if (!entry.href.endsWith("/")) return withoutFragment(entry.href) === withoutFragment(url.href);
   // A server may decode these, and then follow a ".." that URL parsing has not seen.
   const hidesSeparator = /%2f|%5c/i.test(url.pathname.slice(entry.pathname.length));
   return url.href.startsWith(entry.href) && !hidesSeparator;
@@ -30,7 +39,7 @@ export class AllowList {
     if (typeof allow !== "function" && !Array.isArray(allow)) {
       throw new TypeError("modules.allow must be an array or a function");
     }
-    this.#rule = typeof allow === "function" ? allow : allow.map((entry) => new URL(entry, base));
+    this.#rule = typeof allow === "function" ? allow : allow.map((entry) => parseEntry(entry, base));
   }
 
   /** `isReal` says that the URL is a file's real path, which is compared with the real paths of the entries. */

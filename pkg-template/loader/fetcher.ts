@@ -4,10 +4,20 @@ import type { ModuleOptions } from "cloche";
 import { Queue } from "../scheduler.ts";
 import { AllowList, realUrl } from "./allow.ts";
 import { decodeSource } from "./encoding.ts";
+import type { Integrity } from "./integrity.ts";
+import { checkType, extractMimeType } from "./mime-type.ts";
 import { node } from "./node.ts";
 
 export interface LoadedModule {
   text: string;
+  finalUrl: string;
+  /** The final URL is a file's real path, and all the URLs that lead to it are one module. */
+  isFile: boolean;
+}
+
+interface Resource {
+  bytes: Uint8Array<ArrayBuffer>;
+  charset?: string | undefined;
   finalUrl: string;
 }
 
@@ -18,33 +28,24 @@ const MAX_REDIRECTS = 20;
 const MAX_REQUESTS = 100;
 
 const REDIRECT_STATUSES = new Set([301, 302, 303, 307, 308]);
-const JAVASCRIPT_TYPE = /^((application|text)\/(x-)?(ecma|java)script|text\/(javascript1\.[0-5]|jscript|livescript))$/;
-const JSON_TYPE = /^((application|text)\/json|[^/]+\/.+\+json)$/;
 const FILE_ERRORS: Record<string, string> = {
   ENOENT: "there is no such file",
   EACCES: "permission to read it was denied",
 };
 
-function checkType(type: string, isJson: boolean): void {
-  if ((isJson ? JSON_TYPE : JAVASCRIPT_TYPE).test(type)) return;
-  let advice = "";
-  if (type === "text/html") advice = "; the server may have sent a page in place of a missing file";
-  if (JSON_TYPE.test(type)) advice = '; import it with { type: "json" }';
-  const found = type ? `its MIME type is ${type}, not` : "it has no MIME type, and so is not";
-  throw new Error(`${found} ${isJson ? "JSON" : "JavaScript"}${advice}`);
-}
-
 export class Fetcher {
   readonly #allowList: AllowList;
   readonly #fetch: ModuleOptions["fetch"];
+  readonly #integrity: Integrity;
   readonly #waiting = new Queue<() => void>();
   #requests = 0;
   /** How much more may be held of the modules that are arriving. More than this could never be loaded. */
   #room: number;
 
-  constructor(options: ModuleOptions, base: URL, memoryBytes: number) {
+  constructor(options: ModuleOptions, base: URL, integrity: Integrity, memoryBytes: number) {
     this.#allowList = new AllowList(options.allow, base);
     this.#fetch = options.fetch;
+    this.#integrity = integrity;
     this.#room = memoryBytes;
   }
 
@@ -60,8 +61,12 @@ export class Fetcher {
     try {
       signal.throwIfAborted();
       const real = await this.#check(url, "the URL");
-      if (url.protocol === "file:" && node && !this.#fetch) return await readFile(real, isJson, count);
-      return await readResponse(...(await this.#request(url, signal)), isJson, count);
+      const isFile = url.protocol === "file:" && node !== undefined && !this.#fetch;
+      const { bytes, charset, finalUrl } = isFile
+        ? await readFile(real, isJson, count)
+        : await readResponse(...(await this.#request(url, signal)), isJson, count);
+      for (const name of new Set([url.href, finalUrl])) await this.#integrity.check(name, bytes);
+      return { text: decodeSource(bytes, charset), finalUrl, isFile };
     } finally {
       this.#room += size;
       this.#requests--;
@@ -73,7 +78,8 @@ export class Fetcher {
   async #check(url: URL, subject: string): Promise<URL | undefined> {
     const real = await realUrl(url);
     if (await this.#allowList.allows(real ?? url, real !== undefined)) return real;
-    throw new Error(`${subject} is not allowed by modules.allow`);
+    const advice = url.protocol === "data:" ? '; the entry "data:" allows every such URL' : "";
+    throw new Error(`${subject} is not allowed by modules.allow${advice}`);
   }
 
   /** A browser does not tell where a redirect leads until it has followed it. */
@@ -90,7 +96,7 @@ export class Fetcher {
       const location = REDIRECT_STATUSES.has(response.status) ? response.headers.get("location") : null;
       const next = new URL(location ?? (response.url || url), url);
       next.hash ||= url.hash;
-      if (location === null && next.href === url.href) return [response, url];
+      if (location === null && (next.href === url.href || url.protocol === "data:")) return [response, url];
       try {
         if (!/^https?:$/.test(next.protocol)) throw new Error("a redirect away from HTTP is not allowed");
         // The guest is not told where a refused redirect leads, which may be a secret.
@@ -116,12 +122,12 @@ async function readResponse(
   url: URL,
   isJson: boolean,
   count: (bytes: number) => void,
-): Promise<LoadedModule> {
+): Promise<Resource> {
   const reader = response.body?.getReader();
   try {
     if (!response.ok) throw new Error(`the server answered ${response.status} ${response.statusText}`.trim());
-    const type = response.headers.get("content-type")?.toLowerCase() ?? "";
-    checkType(type.split(";", 1)[0]!.trim(), isJson);
+    const { type, charset } = extractMimeType(response.headers.get("content-type") ?? "");
+    checkType(type, isJson);
     const chunks: Uint8Array[] = [];
     let length = 0;
     for (let chunk; (chunk = (await reader?.read())?.value); length += chunk.length) {
@@ -130,20 +136,20 @@ async function readResponse(
     }
     const bytes = new Uint8Array(length);
     for (const chunk of chunks.toReversed()) bytes.set(chunk, (length -= chunk.length));
-    return { text: decodeSource(bytes, /charset="?([\w-]+)/.exec(type)?.[1]), finalUrl: url.href };
+    return { bytes, charset, finalUrl: url.href };
   } finally {
     reader?.cancel().catch(() => {});
   }
 }
 
-async function readFile(url: URL | undefined, isJson: boolean, count: (bytes: number) => void): Promise<LoadedModule> {
+async function readFile(url: URL | undefined, isJson: boolean, count: (bytes: number) => void): Promise<Resource> {
   if (!url || !node) throw new Error(FILE_ERRORS["ENOENT"]);
   try {
     const stats = await node.files.stat(url);
     if (!stats.isFile()) throw new Error(`it is ${stats.isDirectory() ? "a folder, not" : "not"} a file`);
     checkType(/\.json$/i.test(url.pathname) ? "application/json" : "text/javascript", isJson);
     count(stats.size);
-    return { text: decodeSource(await node.files.readFile(url)), finalUrl: url.href };
+    return { bytes: await node.files.readFile(url), finalUrl: url.href };
   } catch (error) {
     const known = FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ""];
     throw known ? new Error(known) : error;

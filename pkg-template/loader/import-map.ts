@@ -16,6 +16,8 @@ export function parseUrl(text: string | URL, base?: string | URL): URL | undefin
   }
 }
 
+export const withoutFragment = (url: string): string => url.split("#", 1)[0]!;
+
 /** Undefined for a bare name. */
 export function parseUrlLike(specifier: string, base: URL): URL | undefined {
   if (/^\.{0,2}\//.test(specifier)) return parseUrl(specifier, base);

@@ -4,6 +4,7 @@ use super::Json;
 use crate::bytecode::{OuterScope, Script};
 use crate::compiler::Enclosing;
 use crate::heap::{Attributes, EnvironmentId, JsString, ObjectId, Value, names};
+use crate::modules;
 use crate::runtime::{Completion, Context};
 use crate::syntax::ast::{ScopeId, Span};
 use crate::syntax::names::Name;
@@ -225,7 +226,7 @@ impl Context {
         if let Some(source) = value.as_environment() {
             let slot = self.heap[environment].get(slot + 1).as_int().unwrap_or(0).cast_unsigned();
             value = self.heap[source].get(slot);
-            self.view_import(json, source, slot, value);
+            self.scoped(|cx| cx.view_import(json, source, slot, value));
         }
         if !value.is_empty() && !matches!(binding.kind, BindingKind::Private { .. }) {
             self.view_value(json.key("value"), value);
@@ -234,7 +235,7 @@ impl Context {
     }
 
     fn view_import(&mut self, json: &mut Json, source: EnvironmentId, slot: u32, value: Value) {
-        let modules = self.cyclic_modules();
+        let modules = modules::cyclic_modules(self);
         let required = modules.iter().flat_map(|&module| &self[module].loaded_modules);
         let mut all = modules.iter().chain(required).map(|&module| &self[module]);
         let exporter = all.clone().find(|record| record.environment == Some(source));

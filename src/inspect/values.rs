@@ -4,6 +4,7 @@ use super::{Debugger, Json};
 use crate::heap::{
     JsString, ObjectData, ObjectFlags, ObjectId, PropertyKey, Value, Variant, names,
 };
+use crate::modules;
 use crate::runtime::{Context, ErrorData, Job, JobKind, OwnProperty, PromiseData, PromiseState};
 use crate::syntax::ast::Span;
 
@@ -210,7 +211,7 @@ impl Context {
         let function = |value: Value| Some(value).filter(|&value| self.is_callable(value));
         match (job.kind, self.awaiting_function(job.state[0])) {
             (_, Some(function)) => ("await", Some(function)),
-            _ if self.as_module(job.state[0]).is_some() => ("module", None),
+            _ if modules::as_module(self, job.state[0]).is_some() => ("module", None),
             (JobKind::PromiseReaction, _) => ("promise reaction", function(job.state[1])),
             (JobKind::PromiseThenable, _) => ("promise thenable", function(job.state[1])),
             (JobKind::Microtask, _) => ("microtask", function(job.state[0])),

@@ -1,7 +1,13 @@
 //! The ways into a module graph, `import()` and the host's own; and `import.meta`.
 
-use super::map::{Entry, ModuleType};
-use super::record::Module;
+use super::evaluation::evaluate_module;
+use super::linking::link;
+use super::loading::{
+    attribute_type, import_state, inner_module_loading, load_entry, resolve_specifier,
+};
+use super::map::{Entry, ModuleType, entry_for, entry_state, module_map};
+use super::namespace::get_module_namespace;
+use super::record::{Module, ModuleStatus, as_module, parse_source_text_module};
 use crate::heap::{Attributes, InternalSlots, JsString, ObjectId, Value, names, trace_fields};
 use crate::runtime::{Completion, Context, ErrorKind, NativeFunction};
 use hashbrown::HashSet;
@@ -11,9 +17,9 @@ use std::rc::Rc;
 pub(crate) enum ModuleEntry {
     /// Resolved against `base_url`, or else the host's default.
     Specifier { specifier: JsString, base_url: Option<JsString> },
-    /// With `is_url`, the name is the base of its imports, and imports of it find this module
-    /// unless the URL already means another.
-    Text { source: JsString, name: Rc<str>, is_url: bool },
+    /// Stack traces show the name. The URL is the base of its imports, and imports of it find this
+    /// module unless it already means another.
+    Text { source: JsString, name: Rc<str>, url: Option<Rc<str>> },
 }
 
 /// One import from start to end: a GraphLoadingState Record, and the promise of the namespace.
@@ -52,12 +58,12 @@ fn link_and_evaluate(
     _: Completion<Value>,
 ) -> Completion<Value> {
     let (import, module) = (cx.require_object(state[0])?, Module(cx.require_object(state[1])?));
-    if let Err(failure) = cx.link(module) {
-        cx.reject_import_if_failed(import, Err(failure))?;
+    if let Err(failure) = link(cx, module) {
+        reject_import_if_failed(cx, import, Err(failure))?;
         return Ok(Value::UNDEFINED);
     }
     let reaction = cx.new_job(settle_import, state, Value::UNDEFINED);
-    cx.evaluate_module(module, reaction)
+    evaluate_module(cx, module, reaction)
 }
 
 fn settle_import(
@@ -67,11 +73,11 @@ fn settle_import(
 ) -> Completion<Value> {
     let outcome = cx.attempt(outcome)?;
     let (import, module) = (cx.require_object(import)?, Module(cx.require_object(module)?));
-    let Import { promise, is_dynamic, .. } = *cx.import_state(import);
+    let Import { promise, is_dynamic, .. } = *import_state(cx, import);
     match outcome {
         Err(error) => cx.reject_promise(promise, error)?,
         Ok(_) => {
-            let namespace = cx.get_module_namespace(module)?.into();
+            let namespace = get_module_namespace(cx, module)?.into();
             if is_dynamic {
                 cx.resolve_promise(promise, namespace)?
             } else {
@@ -84,157 +90,173 @@ fn settle_import(
 
 static IMPORT_META_RESOLVE: NativeFunction = NativeFunction::new("resolve", 1, |cx, call| {
     let ([module, _], specifier) = (cx.captures(call.callee), cx.to_text(call.arg(0))?);
-    let url = cx.resolve_specifier(specifier.units(), module)?;
+    let url = resolve_specifier(cx, specifier.units(), module)?;
     Ok(cx.new_string(&url).into())
 });
 
-impl Context {
-    /// Loads, links and evaluates a module in the current realm, in jobs on the current budget. The
-    /// promise is fulfilled with its namespace. Only a termination makes this fail.
-    pub fn import_module(&mut self, entry: ModuleEntry) -> Completion<ObjectId> {
-        let import = self.new_import(false);
-        let started = match entry {
-            ModuleEntry::Specifier { specifier, base_url } => {
-                self.load_specifier(import, specifier, ModuleType::JavaScript, base_url.into())
-            }
-            ModuleEntry::Text { source, name, is_url } => {
-                self.load_text(import, source, name, is_url)
-            }
-        };
-        self.reject_import_if_failed(import, started)
-    }
-
-    /// <https://tc39.es/ecma262/#sec-evaluate-import-call>
-    ///
-    /// `referrer` is a script's `owner`: a Module Record, a Script's URL as a string, or `undefined`.
-    pub fn evaluate_import_call(
-        &mut self,
-        referrer: Value,
-        specifier: Value,
-        options: Value,
-    ) -> Completion<ObjectId> {
-        let import = self.new_import(true);
-        let started = self.to_string(specifier).and_then(|specifier| {
-            let module_type = self.requested_type(options)?;
-            self.load_specifier(import, specifier, module_type, referrer)
-        });
-        self.reject_import_if_failed(import, started)
-    }
-
-    /// The value of `import.meta` in the module that is this `owner`.
-    pub fn import_meta(&mut self, owner: Value) -> Completion<Value> {
-        let Some(module) = self.as_module(owner) else {
-            return Err(self.error(ErrorKind::Syntax, "Cannot use 'import.meta' outside a module"));
-        };
-        if self[module].import_meta.is_none() {
-            let meta = self.new_object(None);
-            let url = self[module].base_url.clone().unwrap_or_else(|| self[module].url.clone());
-            let url = self.new_string(&url);
-            let resolve = self.new_native_closure(&IMPORT_META_RESOLVE, [owner, Value::UNDEFINED]);
-            self.heap.add_property(meta, names::URL, url.into(), Attributes::DEFAULT);
-            self.heap.add_property(meta, names::RESOLVE, resolve.into(), Attributes::DEFAULT);
-            self[module].import_meta = Some(meta);
+/// Loads, links and evaluates a module in the current realm, in jobs on the current budget. The
+/// promise is fulfilled with its namespace. Only a termination makes this fail.
+pub(crate) fn import_module(cx: &mut Context, entry: ModuleEntry) -> Completion<ObjectId> {
+    let import = new_import(cx, false);
+    let started = match entry {
+        ModuleEntry::Specifier { specifier, base_url } => {
+            load_specifier(cx, import, specifier, ModuleType::JavaScript, base_url.into())
         }
-        Ok(self[module].import_meta.into())
-    }
+        ModuleEntry::Text { source, name, url } => load_text(cx, import, source, name, url),
+    };
+    reject_import_if_failed(cx, import, started)
+}
 
-    fn new_import(&mut self, is_dynamic: bool) -> ObjectId {
-        let state = Import {
-            promise: self.new_promise(None),
-            is_dynamic,
-            root: None,
-            is_loading: true,
-            pending_modules_count: 1,
-            visited: Vec::new(),
-            is_visited: HashSet::new(),
-        };
-        self.new_with_slots(None, state)
-    }
+/// <https://tc39.es/ecma262/#sec-evaluate-import-call>
+///
+/// `referrer` is a script's `owner`: a Module Record, a Script's URL as a string, or `undefined`.
+pub(crate) fn evaluate_import_call(
+    cx: &mut Context,
+    referrer: Value,
+    specifier: Value,
+    options: Value,
+) -> Completion<ObjectId> {
+    let import = new_import(cx, true);
+    let started = cx.to_string(specifier).and_then(|specifier| {
+        let module_type = requested_type(cx, options)?;
+        load_specifier(cx, import, specifier, module_type, referrer)
+    });
+    reject_import_if_failed(cx, import, started)
+}
 
-    /// Reads the second argument of `import()`. Every attribute is read before any is refused.
-    fn requested_type(&mut self, options: Value) -> Completion<ModuleType> {
-        let mut module_type = ModuleType::JavaScript;
-        if options.is_undefined() {
-            return Ok(module_type);
-        }
-        let options = self.require_object(options)?;
-        let attributes = self.get(options, names::WITH)?;
-        if attributes.is_undefined() {
-            return Ok(module_type);
-        }
-        let (attributes, pairs) = (self.require_object(attributes)?, self.new_list());
-        self.for_each_own_key(attributes, &mut |cx, key| {
-            if !key.is_symbol()
-                && let Some(value) = cx.get_enumerable_own(attributes, key)?
-            {
-                let key = cx.key_to_value(key);
-                cx.append(pairs, key)?;
-                cx.append(pairs, value)?;
-            }
-            Ok(())
-        })?;
-        for position in (0..self.items(pairs).len()).step_by(2) {
-            let (key, value) = (self.items(pairs)[position], self.items(pairs)[position + 1]);
-            if !value.is_string() {
-                return Err(self.type_error_about("The import attribute {} must be a string", key));
-            }
-            let (key, value) = (self.to_text(key)?, self.to_text(value)?);
-            module_type = self.attribute_type(key.units(), value.units(), ErrorKind::Type)?;
-        }
-        Ok(module_type)
+/// The value of `import.meta` in the module that is this `owner`.
+pub(crate) fn import_meta(cx: &mut Context, owner: Value) -> Completion<Value> {
+    let Some(module) = as_module(cx, owner) else {
+        return Err(cx.error(ErrorKind::Syntax, "Cannot use 'import.meta' outside a module"));
+    };
+    if cx[module].import_meta.is_none() {
+        let meta = cx.new_object(None);
+        let url = cx[module].base_url.clone().unwrap_or_else(|| cx[module].url.clone());
+        let url = cx.new_string(&url);
+        let resolve = cx.new_native_closure(&IMPORT_META_RESOLVE, [owner, Value::UNDEFINED]);
+        cx.heap.add_property(meta, names::URL, url.into(), Attributes::DEFAULT);
+        cx.heap.add_property(meta, names::RESOLVE, resolve.into(), Attributes::DEFAULT);
+        cx[module].import_meta = Some(meta);
     }
+    Ok(cx.root(cx[module].import_meta.into()))
+}
 
-    fn load_specifier(
-        &mut self,
-        import: ObjectId,
-        specifier: JsString,
-        module_type: ModuleType,
-        referrer: Value,
-    ) -> Completion<()> {
-        let specifier = self.text(specifier)?;
-        let url = self.resolve_specifier(specifier.units(), referrer)?;
-        let entry = self.entry_for(url, module_type)?;
-        self.load_entry(import, entry, referrer);
+fn new_import(cx: &mut Context, is_dynamic: bool) -> ObjectId {
+    let state = Import {
+        promise: cx.new_promise(None),
+        is_dynamic,
+        root: None,
+        is_loading: true,
+        pending_modules_count: 1,
+        visited: Vec::new(),
+        is_visited: HashSet::new(),
+    };
+    cx.new_with_slots(None, state)
+}
+
+/// Reads the second argument of `import()`. Every attribute is read before any is refused.
+fn requested_type(cx: &mut Context, options: Value) -> Completion<ModuleType> {
+    let mut module_type = ModuleType::JavaScript;
+    if options.is_undefined() {
+        return Ok(module_type);
+    }
+    let options = cx.require_object(options)?;
+    let attributes = cx.get(options, names::WITH)?;
+    if attributes.is_undefined() {
+        return Ok(module_type);
+    }
+    let (attributes, pairs) = (cx.require_object(attributes)?, cx.new_list());
+    cx.for_each_own_key(attributes, &mut |cx, key| {
+        if !key.is_symbol()
+            && let Some(value) = cx.get_enumerable_own(attributes, key)?
+        {
+            let key = cx.key_to_value(key);
+            cx.append(pairs, key)?;
+            cx.append(pairs, value)?;
+        }
         Ok(())
-    }
-
-    fn load_text(
-        &mut self,
-        import: ObjectId,
-        source: JsString,
-        name: Rc<str>,
-        is_url: bool,
-    ) -> Completion<()> {
-        let module =
-            self.parse_source_text_module(source, name.clone(), is_url.then(|| name.clone()))?;
-        if is_url {
-            let entry = self.entry_for(name, ModuleType::JavaScript)?;
-            if let state @ Entry::Unrequested = self.entry(entry) {
-                *state = Entry::Parsed(module);
-            }
+    })?;
+    for position in (0..cx.items(pairs).len()).step_by(2) {
+        let (key, value) = (cx.items(pairs)[position], cx.items(pairs)[position + 1]);
+        if !value.is_string() {
+            return Err(cx.type_error_about("The import attribute {} must be a string", key));
         }
-        self.inner_module_loading(import, module)
+        let (key, value) = (cx.to_text(key)?, cx.to_text(value)?);
+        module_type = attribute_type(cx, key.units(), value.units(), ErrorKind::Type)?;
     }
+    Ok(module_type)
+}
 
-    /// Gives the import's promise.
-    pub(super) fn reject_import_if_failed(
-        &mut self,
-        import: ObjectId,
-        step: Completion<()>,
-    ) -> Completion<ObjectId> {
-        let promise = self.import_state(import).promise;
-        if let Err(error) = self.attempt(step)? {
-            self.import_state(import).is_loading = false;
-            self.reject_promise(promise, error)?;
+fn load_specifier(
+    cx: &mut Context,
+    import: ObjectId,
+    specifier: JsString,
+    module_type: ModuleType,
+    referrer: Value,
+) -> Completion<()> {
+    let specifier = cx.text(specifier)?;
+    let url = resolve_specifier(cx, specifier.units(), referrer)?;
+    let entry = entry_for(cx, url, module_type)?;
+    load_entry(cx, import, entry, referrer);
+    Ok(())
+}
+
+fn load_text(
+    cx: &mut Context,
+    import: ObjectId,
+    source: JsString,
+    name: Rc<str>,
+    url: Option<Rc<str>>,
+) -> Completion<()> {
+    let module = parse_source_text_module(cx, source, name.clone(), name, url.clone())?;
+    if let Some(url) = url {
+        let entry = entry_for(cx, url, ModuleType::JavaScript)?;
+        if is_vacant(cx, entry) {
+            *entry_state(cx, entry) = Entry::Parsed(module);
         }
-        Ok(promise)
     }
+    inner_module_loading(cx, import, module)
+}
 
-    pub(super) fn enqueue_link_and_evaluate(&mut self, import: ObjectId) {
-        let state = [import.into(), self.import_state(import).root.into()];
-        self.enqueue_job(
-            self.new_job(link_and_evaluate, state, Value::UNDEFINED)
-                .of_kind(crate::runtime::JobKind::Module),
-        );
+/// Whether the host's text may take this entry. A module that failed to load or link gives way, so
+/// that a cycle leads back to the second attempt; but not while an import may be counting on it.
+fn is_vacant(cx: &mut Context, entry: u32) -> bool {
+    match *entry_state(cx, entry) {
+        Entry::Unrequested | Entry::Unavailable(_) => true,
+        Entry::Parsed(module) => {
+            matches!(cx[module].status, ModuleStatus::New | ModuleStatus::Unlinked)
+                && !may_be_importing(cx)
+        }
+        _ => false,
     }
+}
+
+/// An import that has not reached its evaluation has a job, in the queue or waiting for the host.
+fn may_be_importing(cx: &mut Context) -> bool {
+    let entries = module_map(cx).entries.len();
+    cx.meter.owe(entries);
+    !cx.queued_jobs().is_empty()
+        || module_map(cx).entries.values().any(|entry| matches!(entry, Entry::Requested(_)))
+}
+
+/// Gives the import's promise.
+pub(super) fn reject_import_if_failed(
+    cx: &mut Context,
+    import: ObjectId,
+    step: Completion<()>,
+) -> Completion<ObjectId> {
+    let promise = import_state(cx, import).promise;
+    if let Err(error) = cx.attempt(step)? {
+        import_state(cx, import).is_loading = false;
+        cx.reject_promise(promise, error)?;
+    }
+    Ok(promise)
+}
+
+pub(super) fn enqueue_link_and_evaluate(cx: &mut Context, import: ObjectId) {
+    let state = [import.into(), import_state(cx, import).root.into()];
+    cx.enqueue_job(
+        cx.new_job(link_and_evaluate, state, Value::UNDEFINED)
+            .of_kind(crate::runtime::JobKind::Module),
+    );
 }

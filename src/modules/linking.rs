@@ -1,7 +1,12 @@
 //! Link, and the depth-first walk that it shares with Evaluate.
 
-use super::exports::{Binding, Unresolved};
-use super::record::{Module, ModuleStatus};
+use super::commonjs;
+use super::exports::{Binding, Unresolved, export_key, resolve_export, star_modules};
+use super::loading::imported_by;
+use super::namespace::get_module_namespace;
+use super::record::{
+    Module, ModuleStatus, lower_ancestor_index, new_value_environment, set_module_status,
+};
 use crate::bytecode::Script;
 use crate::heap::{Attributes, names, trace_fields};
 use crate::runtime::{Completion, Context, Intrinsic};
@@ -25,7 +30,7 @@ impl Walk {
     pub fn enter(&mut self, cx: &mut Context, module: Module, status: ModuleStatus) {
         let record = &mut cx[module];
         (record.dfs_index, record.dfs_ancestor_index) = (Some(self.index), Some(self.index));
-        cx.set_module_status(module, status);
+        set_module_status(cx, module, status);
         self.index += 1;
         self.path.push(module);
         self.positions.push(0);
@@ -54,108 +59,108 @@ impl Walk {
     }
 }
 
-impl Context {
-    /// <https://tc39.es/ecma262/#sec-moduledeclarationlinking>
-    pub(super) fn link(&mut self, module: Module) -> Completion<()> {
-        let mut walk = Walk::default();
-        if self[module].status == ModuleStatus::Unlinked {
-            walk.enter(self, module, ModuleStatus::Linking);
-        }
-        let result = self.inner_module_linking(&mut walk);
-        for module in walk.stack {
-            self.set_module_status(module, ModuleStatus::Unlinked);
-        }
-        result
+/// <https://tc39.es/ecma262/#sec-moduledeclarationlinking>
+pub(super) fn link(cx: &mut Context, module: Module) -> Completion<()> {
+    let mut walk = Walk::default();
+    if cx[module].status == ModuleStatus::Unlinked {
+        walk.enter(cx, module, ModuleStatus::Linking);
     }
+    let result = inner_module_linking(cx, &mut walk);
+    for module in walk.stack {
+        set_module_status(cx, module, ModuleStatus::Unlinked);
+    }
+    result
+}
 
-    /// <https://tc39.es/ecma262/#sec-InnerModuleLinking>
-    fn inner_module_linking(&mut self, walk: &mut Walk) -> Completion<()> {
-        while let Some((module, required)) = walk.current(self) {
-            self.charge(1)?;
-            match required.map(|required| (required, self[required].status)) {
-                Some((required, ModuleStatus::Unlinked)) => {
-                    walk.enter(self, required, ModuleStatus::Linking)
+/// <https://tc39.es/ecma262/#sec-InnerModuleLinking>
+fn inner_module_linking(cx: &mut Context, walk: &mut Walk) -> Completion<()> {
+    while let Some((module, required)) = walk.current(cx) {
+        cx.charge(1)?;
+        match required.map(|required| (required, cx[required].status)) {
+            Some((required, ModuleStatus::Unlinked)) => {
+                walk.enter(cx, required, ModuleStatus::Linking)
+            }
+            Some((required, status)) => {
+                if status == ModuleStatus::Linking {
+                    lower_ancestor_index(cx, module, required);
                 }
-                Some((required, status)) => {
-                    if status == ModuleStatus::Linking {
-                        self.lower_ancestor_index(module, required);
-                    }
-                    walk.advance();
-                }
-                None => {
-                    self.initialize_environment(module)?;
-                    for member in walk.leave(self, module) {
-                        self.set_module_status(member, ModuleStatus::Linked);
-                    }
+                walk.advance();
+            }
+            None => {
+                initialize_environment(cx, module)?;
+                for member in walk.leave(cx, module) {
+                    set_module_status(cx, member, ModuleStatus::Linked);
                 }
             }
+        }
+    }
+    Ok(())
+}
+
+/// <https://tc39.es/ecma262/#sec-source-text-module-record-initialize-environment>: the imports.
+/// The module's own declarations were instantiated when it was parsed.
+fn initialize_environment(cx: &mut Context, module: Module) -> Completion<()> {
+    let (Some(script), Some(environment)) = (cx[module].script.clone(), cx[module].environment)
+    else {
+        return Ok(());
+    };
+    cx.metered(&script.ast.module.indirect_exports).for_each(|cx, entry| {
+        resolve_import(cx, module, &script, entry.request, entry.import_name, entry.position)
+            .map(drop)
+    })?;
+    cx.metered(&script.ast.module.imports).for_each(|cx, entry| {
+        let binding =
+            resolve_import(cx, module, &script, entry.request, entry.import_name, entry.position)?;
+        let source = match binding.slot {
+            Some(_) => cx[binding.module].environment,
+            None => {
+                let namespace = get_module_namespace(cx, binding.module)?;
+                Some(new_value_environment(cx, namespace.into()))
+            }
+        };
+        if let Some(slot) = script.module_slot(entry.local_name) {
+            cx.heap[environment].set(slot, source.into());
+            cx.heap[environment].set(slot + 1, binding.slot.unwrap_or(0).into());
         }
         Ok(())
-    }
+    })
+}
 
-    /// <https://tc39.es/ecma262/#sec-source-text-module-record-initialize-environment>: the imports.
-    /// The module's own declarations were instantiated when it was parsed.
-    fn initialize_environment(&mut self, module: Module) -> Completion<()> {
-        let (Some(script), Some(environment)) =
-            (self[module].script.clone(), self[module].environment)
-        else {
-            return Ok(());
-        };
-        self.metered(&script.ast.module.indirect_exports).for_each(|cx, entry| {
-            cx.resolve_import(module, &script, entry.request, entry.import_name, entry.position)
-                .map(drop)
-        })?;
-        self.metered(&script.ast.module.imports).for_each(|cx, entry| {
-            let binding = cx.resolve_import(
-                module,
-                &script,
-                entry.request,
-                entry.import_name,
-                entry.position,
-            )?;
-            let source = match binding.slot {
-                Some(_) => cx[binding.module].environment,
-                None => {
-                    let namespace = cx.get_module_namespace(binding.module)?;
-                    Some(cx.new_value_environment(namespace.into()))
-                }
-            };
-            if let Some(slot) = script.module_slot(entry.local_name) {
-                cx.heap[environment].set(slot, source.into());
-                cx.heap[environment].set(slot + 1, binding.slot.unwrap_or(0).into());
-            }
-            Ok(())
-        })
+fn resolve_import(
+    cx: &mut Context,
+    importer: Module,
+    script: &Script,
+    request: u32,
+    name: ImportName,
+    position: u32,
+) -> Completion<Binding> {
+    let exporter = cx[importer].loaded_modules[request as usize];
+    let ImportName::Named(name) = name else {
+        return Ok(Binding { module: exporter, slot: None });
+    };
+    let key = export_key(cx, script, name);
+    cx.root(key.to_compact_value());
+    let complaint = match resolve_export(cx, exporter, key)? {
+        Ok(binding) => return Ok(binding),
+        Err(Unresolved::Missing) => "does not export",
+        Err(Unresolved::Ambiguous) => "has conflicting star exports for",
+    };
+    let (name, importer) = (script.ast.names.display(name), imported_by(cx, importer.into()));
+    let mut message = format!("{} {complaint} '{name}'{importer}", cx[exporter].url);
+    cx.charge(cx[exporter].loaded_modules.len())?;
+    let is_commonjs = |&provider: &Module| commonjs::is_commonjs(&cx[provider]);
+    if let Some(provider) =
+        std::iter::once(exporter).chain(star_modules(cx, exporter)).find(is_commonjs)
+    {
+        let subject = if provider == exporter { "it" } else { &cx[provider].url };
+        message.extend([": ", subject, commonjs::ADVICE]);
     }
-
-    fn resolve_import(
-        &mut self,
-        importer: Module,
-        script: &Script,
-        request: u32,
-        name: ImportName,
-        position: u32,
-    ) -> Completion<Binding> {
-        let exporter = self[importer].loaded_modules[request as usize];
-        let ImportName::Named(name) = name else {
-            return Ok(Binding { module: exporter, slot: None });
-        };
-        let key = self.export_key(script, name);
-        self.root(key.to_compact_value());
-        let complaint = match self.resolve_export(exporter, key)? {
-            Ok(binding) => return Ok(binding),
-            Err(Unresolved::Missing) => "does not export",
-            Err(Unresolved::Ambiguous) => "has conflicting star exports for",
-        };
-        let (name, importer) = (script.ast.names.display(name), self.imported_by(importer.into()));
-        let message =
-            self.new_string(&format!("{} {complaint} '{name}'{importer}", self[exporter].url));
-        let prototype = self.intrinsic(Intrinsic::SyntaxErrorPrototype);
-        let error = self.new_bare_error(prototype);
-        self.heap.add_property(error, names::MESSAGE, message.into(), Attributes::HIDDEN);
-        let mut frame = String::from("\n    at ");
-        script.write_place(position, &mut frame);
-        self.install_stack(error, &frame, None);
-        Err(self.throw(error.into()))
-    }
+    let message = cx.new_string(&message);
+    let prototype = cx.intrinsic(Intrinsic::SyntaxErrorPrototype);
+    let error = cx.new_bare_error(prototype);
+    cx.heap.add_property(error, names::MESSAGE, message.into(), Attributes::HIDDEN);
+    let mut frame = String::from("\n    at ");
+    script.write_place(position, &mut frame);
+    cx.install_stack(error, &frame, None);
+    Err(cx.throw(error.into()))
 }

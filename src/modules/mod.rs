@@ -3,6 +3,7 @@
 //! A record is a heap object that no guest sees. The specification's recursive algorithms are loops
 //! over explicit stacks here, so the depth of a graph is bounded by memory alone.
 
+mod commonjs;
 mod evaluation;
 mod exports;
 mod import;
@@ -12,6 +13,12 @@ mod map;
 mod namespace;
 mod record;
 
-pub(crate) use import::ModuleEntry;
-pub(crate) use map::{LoadTicket, ModuleSource, ModuleType};
-pub(crate) use record::{AsyncOrder, Module};
+pub(crate) use commonjs::explain_missing_global;
+pub(crate) use evaluation::{fail_interrupted_modules, note_terminated_body};
+pub(crate) use import::{ModuleEntry, evaluate_import_call, import_meta, import_module};
+pub(crate) use map::{
+    LoadTicket, ModuleSource, ModuleType, cyclic_modules, finish_loading_imported_module,
+    requested_urls, withdraw_unwanted_load,
+};
+pub(crate) use namespace::is_module_namespace;
+pub(crate) use record::{AsyncOrder, Module, as_module};

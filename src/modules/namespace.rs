@@ -1,7 +1,7 @@
 //! Module Namespace Exotic Objects: <https://tc39.es/ecma262/#sec-module-namespace-exotic-objects>
 
-use super::exports::Binding;
-use super::record::Module;
+use super::exports::{Binding, get_exported_names, resolve_export};
+use super::record::{Module, bookkeeping};
 use crate::heap::{
     Attributes, BoxedSlots, Family, InternalSlots, ObjectData, ObjectFlags, ObjectId, PropertyKey,
     Trace, Tracer, Value, names,
@@ -62,7 +62,7 @@ fn get_own_property(
     let Some(Binding { module, slot }) = binding(cx, namespace, key) else { return Ok(None) };
     let value = match slot.zip(cx[module].environment) {
         Some((slot, environment)) => cx.heap[environment].get(slot),
-        None => cx.get_module_namespace(module)?.into(),
+        None => get_module_namespace(cx, module)?.into(),
     };
     if value.is_empty() {
         let name = key.to_compact_value();
@@ -98,49 +98,42 @@ fn define_own_property(
 }
 
 fn own_property_keys(cx: &mut Context, namespace: ObjectId) -> Completion<List> {
-    let exports = cx.bookkeeping::<Namespace>(namespace).exports.keys();
+    let exports = bookkeeping::<Namespace>(cx, namespace).exports.keys();
     let keys: Vec<Value> =
         exports.chain([&names::SYMBOL_TO_STRING_TAG]).map(|key| key.to_compact_value()).collect();
     cx.charge(keys.len())?;
     Ok(cx.list_from(&keys))
 }
 
-impl Context {
-    pub fn is_module_namespace(&self, object: ObjectId) -> bool {
-        self.slots::<Namespace>(object).is_some()
-    }
+pub(crate) fn is_module_namespace(cx: &Context, object: ObjectId) -> bool {
+    cx.slots::<Namespace>(object).is_some()
+}
 
-    /// <https://tc39.es/ecma262/#sec-getmodulenamespace>
-    pub(super) fn get_module_namespace(&mut self, module: Module) -> Completion<ObjectId> {
-        if let Some(namespace) = self[module].namespace {
-            return Ok(namespace);
-        }
-        let mut unambiguous = Vec::new();
-        let names = self.get_exported_names(module)?;
-        self.metered(names).for_each(|cx, (key, provider)| {
-            if let Ok(binding) = cx.resolve_export(provider, key)? {
-                let name = cx.key_to_string(key);
-                unambiguous.push((cx.text(name)?, key, binding));
-            }
-            Ok(())
-        })?;
-        self.charge(unambiguous.len() * 4)?;
-        unambiguous.sort_unstable_by(|left, right| left.0.units().compare(right.0.units()));
-        let exports = unambiguous.into_iter().map(|(_, key, binding)| (key, binding)).collect();
-        let namespace = self.new_with_data(
-            None,
-            Family::Opaque,
-            ObjectData::Slots(BoxedSlots::new(Namespace { exports })),
-        );
-        let tag = self.new_string("Module");
-        self.heap.add_property(
-            namespace,
-            names::SYMBOL_TO_STRING_TAG,
-            tag.into(),
-            Attributes::empty(),
-        );
-        self.heap[namespace].add_flags(ObjectFlags::NOT_EXTENSIBLE);
-        self[module].namespace = Some(namespace);
-        Ok(namespace)
+/// <https://tc39.es/ecma262/#sec-getmodulenamespace>
+pub(super) fn get_module_namespace(cx: &mut Context, module: Module) -> Completion<ObjectId> {
+    if let Some(namespace) = cx[module].namespace {
+        return Ok(cx.root(namespace));
     }
+    let mut unambiguous = Vec::new();
+    let names = get_exported_names(cx, module)?;
+    cx.metered(names).for_each(|cx, (key, provider)| {
+        if let Ok(binding) = resolve_export(cx, provider, key)? {
+            let name = cx.key_to_string(key);
+            unambiguous.push((cx.text(name)?, key, binding));
+        }
+        Ok(())
+    })?;
+    cx.charge(unambiguous.len() * 4)?;
+    unambiguous.sort_unstable_by(|left, right| left.0.units().compare(right.0.units()));
+    let exports = unambiguous.into_iter().map(|(_, key, binding)| (key, binding)).collect();
+    let namespace = cx.new_with_data(
+        None,
+        Family::Opaque,
+        ObjectData::Slots(BoxedSlots::new(Namespace { exports })),
+    );
+    let tag = cx.new_string("Module");
+    cx.heap.add_property(namespace, names::SYMBOL_TO_STRING_TAG, tag.into(), Attributes::empty());
+    cx.heap[namespace].add_flags(ObjectFlags::NOT_EXTENSIBLE);
+    cx[module].namespace = Some(namespace);
+    Ok(namespace)
 }

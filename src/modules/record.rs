@@ -1,6 +1,7 @@
 //! The fields of Source Text and JSON Module Records, and how a record is made from text.
 
-use super::exports::Export;
+use super::exports::{Export, index_exports};
+use super::map::module_map;
 use crate::bytecode::Script;
 use crate::heap::{
     EnvironmentId, InternalSlots, JsString, ObjectId, PropertyKey, Value, names, trace_fields,
@@ -67,8 +68,9 @@ impl AsyncOrder {
 /// A JSON module has no script, and is evaluated from the start.
 #[derive(Default)]
 pub(crate) struct ModuleRecord {
+    /// What messages and views call it: the URL that was asked for, or the name that the host gave its text.
     pub url: Rc<str>,
-    /// What its imports are resolved against; `None` for the host's default.
+    /// Its `import.meta.url`, which its imports are resolved against; `None` for the host's default.
     pub base_url: Option<Rc<str>>,
     pub script: Option<Rc<Script>>,
     pub(super) body: Option<ObjectId>,
@@ -132,86 +134,80 @@ impl IndexMut<Module> for Context {
     }
 }
 
-impl Context {
-    pub(super) fn set_module_status(&mut self, module: Module, status: ModuleStatus) {
-        self[module].status = status;
-        self.report_module_step(module, status.name());
-    }
+pub(super) fn set_module_status(cx: &mut Context, module: Module, status: ModuleStatus) {
+    cx[module].status = status;
+    report_module_step(cx, module, status.name());
+}
 
-    pub(super) fn lower_ancestor_index(&mut self, module: Module, required: Module) {
-        if self[required].dfs_ancestor_index < self[module].dfs_ancestor_index {
-            self[module].dfs_ancestor_index = self[required].dfs_ancestor_index;
-            self.report_module_step(module, "changed");
-        }
+pub(super) fn lower_ancestor_index(cx: &mut Context, module: Module, required: Module) {
+    if cx[required].dfs_ancestor_index < cx[module].dfs_ancestor_index {
+        cx[module].dfs_ancestor_index = cx[required].dfs_ancestor_index;
+        report_module_step(cx, module, "changed");
     }
+}
 
-    /// Tells the debugger, if there is one.
-    pub(super) fn report_module_step(&mut self, module: Module, step: &str) {
-        if let Some(debugger) = &mut self.debugger {
-            debugger.note_module_event();
-            self.host.clone().module_event(self, module, step);
-        }
+/// Tells the debugger, if there is one.
+pub(super) fn report_module_step(cx: &mut Context, module: Module, step: &str) {
+    if let Some(debugger) = &mut cx.debugger {
+        debugger.note_module_event();
+        cx.host.clone().module_event(cx, module, step);
     }
+}
 
-    pub fn as_module(&self, value: Value) -> Option<Module> {
-        self.slots::<ModuleRecord>(value).and(value.as_object().map(Module))
-    }
+pub(crate) fn as_module(cx: &Context, value: Value) -> Option<Module> {
+    cx.slots::<ModuleRecord>(value).and(value.as_object().map(Module))
+}
 
-    /// The slots of an object that this folder made for itself.
-    pub(super) fn bookkeeping<T: InternalSlots>(&mut self, object: impl Into<Value>) -> &mut T {
-        self.slots_mut(object).unwrap_or_else(|| unreachable!())
-    }
+/// The slots of an object that this folder made for itself.
+pub(super) fn bookkeeping<T: InternalSlots>(cx: &mut Context, object: impl Into<Value>) -> &mut T {
+    cx.slots_mut(object).unwrap_or_else(|| unreachable!())
+}
 
-    /// <https://tc39.es/ecma262/#sec-parsemodule>
-    ///
-    /// The environment is made here, where a slice can end between modules, and not during Link.
-    pub(super) fn parse_source_text_module(
-        &mut self,
-        source: JsString,
-        url: Rc<str>,
-        base_url: Option<Rc<str>>,
-    ) -> Completion<Module> {
-        let script = self.parse_module(source, base_url.clone().unwrap_or_else(|| url.clone()))?;
-        let record =
-            ModuleRecord { url, base_url, script: Some(script.clone()), ..Default::default() };
-        let module = Module(self.new_with_slots(None, record));
-        script.owner.set(module.into());
-        let (body, environment) = self.prepare_module(script.clone())?;
-        (self[module].body, self[module].environment) = (Some(body), Some(environment));
-        self.index_exports(module, &script)?;
-        self.module_map().records.push(module);
-        self.set_module_status(module, ModuleStatus::New);
-        Ok(module)
-    }
+/// <https://tc39.es/ecma262/#sec-parsemodule>
+///
+/// The environment is made here, where a slice can end between modules, and not during Link.
+pub(super) fn parse_source_text_module(
+    cx: &mut Context,
+    source: JsString,
+    name_in_traces: Rc<str>,
+    url: Rc<str>,
+    base_url: Option<Rc<str>>,
+) -> Completion<Module> {
+    let script = cx.parse_module(source, name_in_traces)?;
+    let record = ModuleRecord { url, base_url, script: Some(script.clone()), ..Default::default() };
+    let module = Module(cx.new_with_slots(None, record));
+    script.owner.set(module.into());
+    let (body, environment) = cx.prepare_module(script.clone())?;
+    (cx[module].body, cx[module].environment) = (Some(body), Some(environment));
+    index_exports(cx, module, &script)?;
+    module_map(cx).records.push(module);
+    set_module_status(cx, module, ModuleStatus::New);
+    Ok(module)
+}
 
-    /// <https://tc39.es/ecma262/#sec-parse-json-module>
-    pub(super) fn parse_json_module(
-        &mut self,
-        source: JsString,
-        url: Rc<str>,
-    ) -> Completion<Module> {
-        let parsed = crate::builtins::json::parse_json(self, source);
-        let value = self.attempt(parsed)?.map_err(|error| {
-            let message =
-                error.as_object().and_then(|error| self.peek_string(error, names::MESSAGE));
-            let message = self.excerpt(message.unwrap_or(JsString::EMPTY));
-            self.error(
-                crate::runtime::ErrorKind::Syntax,
-                &format!("{url} is not valid JSON: {message}"),
-            )
-        })?;
-        let environment = Some(self.new_value_environment(value));
-        let status = ModuleStatus::Evaluated;
-        let record = ModuleRecord { url, environment, status, ..Default::default() };
-        let module = Module(self.new_with_slots(None, record));
-        self[module].exports.insert(names::DEFAULT, Export::local(module, 0));
-        Ok(module)
-    }
+/// <https://tc39.es/ecma262/#sec-parse-json-module>
+pub(super) fn parse_json_module(
+    cx: &mut Context,
+    source: JsString,
+    url: Rc<str>,
+) -> Completion<Module> {
+    let parsed = crate::builtins::json::parse_json(cx, source);
+    let value = cx.attempt(parsed)?.map_err(|error| {
+        let message = error.as_object().and_then(|error| cx.peek_string(error, names::MESSAGE));
+        let message = cx.excerpt(message.unwrap_or(JsString::EMPTY));
+        cx.error(crate::runtime::ErrorKind::Syntax, &format!("{url} is not valid JSON: {message}"))
+    })?;
+    let environment = Some(new_value_environment(cx, value));
+    let status = ModuleStatus::Evaluated;
+    let record = ModuleRecord { url, environment, status, ..Default::default() };
+    let module = Module(cx.new_with_slots(None, record));
+    cx[module].exports.insert(names::DEFAULT, Export::local(module, 0));
+    Ok(module)
+}
 
-    /// An environment whose one binding has this value.
-    pub(super) fn new_value_environment(&mut self, value: Value) -> EnvironmentId {
-        let environment = self.heap.new_environment(None, 1, 1);
-        self.heap[environment].set(0, value);
-        self.root(environment)
-    }
+/// An environment whose one binding has this value.
+pub(super) fn new_value_environment(cx: &mut Context, value: Value) -> EnvironmentId {
+    let environment = cx.heap.new_environment(None, 1, 1);
+    cx.heap[environment].set(0, value);
+    cx.root(environment)
 }

@@ -3,7 +3,7 @@
 use super::Platform;
 use crate::heap::{Value, names};
 use crate::host::Host;
-use crate::modules::{LoadTicket, ModuleSource, ModuleType};
+use crate::modules::{self, LoadTicket, ModuleSource, ModuleType};
 use crate::runtime::{Context, Throw};
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
@@ -125,8 +125,11 @@ impl Host for TestHost {
     }
 
     fn load_imported_module(&self, cx: &mut Context, ticket: LoadTicket, url: &str, _: ModuleType) {
-        let source = (self.cluster.platform.read)(url)
-            .map(|text| ModuleSource { text: text.as_str().into(), final_url: None });
-        cx.finish_loading_imported_module(ticket, source.ok_or("no such file".into()));
+        let source = (self.cluster.platform.read)(url).map(|text| ModuleSource {
+            text: text.as_str().into(),
+            final_url: None,
+            is_file: false,
+        });
+        modules::finish_loading_imported_module(cx, ticket, source.ok_or("no such file".into()));
     }
 }

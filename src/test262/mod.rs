@@ -9,7 +9,7 @@ mod host;
 
 use crate::heap::Value;
 use crate::inspect::{Goal, Json};
-use crate::modules::ModuleEntry;
+use crate::modules::{self, ModuleEntry};
 use crate::runtime::{Budget, Completion, Context, Continuation, Limits, RealmId, Status};
 use host::{Cluster, TestHost};
 use std::rc::Rc;
@@ -106,7 +106,10 @@ fn evaluate_module(
     let (url, source): (Rc<str>, _) =
         (cx.to_text(path)?.units().to_rust_string().into(), cx.to_string(source)?);
     cx.parse_module(source, url.clone()).inspect_err(|_| host::note_phase(cx, "parse"))?;
-    let namespace = cx.import_module(ModuleEntry::Text { source, name: url, is_url: true })?;
+    let namespace = modules::import_module(
+        cx,
+        ModuleEntry::Text { source, name: url.clone(), url: Some(url) },
+    )?;
     cx.when_settled(namespace, report_module_outcome, [Value::UNDEFINED; 2]);
     Ok(Value::UNDEFINED)
 }
@@ -117,7 +120,7 @@ fn report_module_outcome(
     outcome: Completion<Value>,
 ) -> Completion<Value> {
     if outcome.is_err()
-        && cx.cyclic_modules().iter().all(|&module| cx[module].evaluation_error.is_none())
+        && modules::cyclic_modules(cx).iter().all(|&module| cx[module].evaluation_error.is_none())
     {
         host::note_phase(cx, "resolution");
     }

@@ -4,6 +4,7 @@ use super::frame::{FrameFlags, Link};
 use crate::bytecode::instructions::Resumption;
 use crate::bytecode::{Cursor, Register};
 use crate::heap::{ObjectId, Trace, Tracer, Value};
+use crate::modules;
 use crate::runtime::{Completion, Context, Continuation, Job, Throw};
 use std::ops::ControlFlow;
 
@@ -365,7 +366,11 @@ impl Context {
             // A generator's last step may have been made, and never unpacked.
             self.vm.stepped = None;
             self.abandon_coroutine(frame);
-            self.note_terminated_body(self.heap[code].script().owner.get(), frame.callee());
+            modules::note_terminated_body(
+                self,
+                self.heap[code].script().owner.get(),
+                frame.callee(),
+            );
             return false;
         }
         let bytecode = self.heap[code].compiled();

@@ -6,6 +6,7 @@ use super::globals::VariableObject;
 use crate::bytecode::instructions::*;
 use crate::bytecode::{CodeId, Cursor, Register};
 use crate::heap::{Elements, JsString, SymbolKind, Value};
+use crate::modules;
 use crate::runtime::{
     Arithmetic, Completion, Context, ErrorKind, Intrinsic, List, StringBuilder, Throw,
 };
@@ -293,9 +294,8 @@ impl Context {
             Opcode::RequireIteratorResult => _ = self.require_iterator_result(value)?,
             Opcode::LoadArgumentCount => frame.set(register, frame.header().argument_count),
             Opcode::LoadGlobalThis => frame.set(register, self.global_object()),
-            Opcode::LoadImportMeta => {
-                frame.set(register, self.import_meta(self.heap[code].script().owner.get())?)
-            }
+            Opcode::LoadImportMeta => frame
+                .set(register, modules::import_meta(self, self.heap[code].script().owner.get())?),
             Opcode::CreateArguments => frame.set(register, self.create_arguments(frame, code)),
             Opcode::NewVariableObject => {
                 frame.set(register, self.new_with_slots(None, VariableObject))
@@ -408,7 +408,7 @@ impl Context {
             (Opcode::NewRegExp, _) => self.regexp_create(left, right)?.into(),
             (Opcode::ImportCall, _) => {
                 let referrer = frame.header().code.map(|code| self.heap[code].script().owner.get());
-                self.evaluate_import_call(referrer.into(), left, right)?.into()
+                modules::evaluate_import_call(self, referrer.into(), left, right)?.into()
             }
             _ => {
                 let target = self.require_object(frame.get(out))?;

@@ -7,6 +7,7 @@ use crate::bytecode::{Cache, Opcode};
 use crate::heap::{
     Attributes, InternalSlots, Location, ObjectId, PropertyKey, Value, names, trace_fields,
 };
+use crate::modules;
 use crate::runtime::{Completion, Context, ErrorKind, Throw};
 
 /// Holds the variables that a sloppy eval adds to a function. The guest never sees it.
@@ -18,7 +19,9 @@ impl InternalSlots for VariableObject {}
 impl Context {
     #[cold]
     fn not_defined(&mut self, key: PropertyKey) -> Throw {
-        self.error_about(ErrorKind::Reference, "{name} is not defined", &[key.to_compact_value()])
+        let explanation = modules::explain_missing_global(self, key).unwrap_or_default();
+        let template = ["{name} is not defined", &explanation].concat();
+        self.error_about(ErrorKind::Reference, &template, &[key.to_compact_value()])
     }
 
     fn global_lexical(&self, key: PropertyKey) -> Option<(ObjectId, Location)> {

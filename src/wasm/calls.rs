@@ -3,7 +3,7 @@
 use super::protocol::{Action, Event};
 use super::{bridge, outcomes, realms, transfer};
 use crate::heap::{JsString, ObjectId, Trace, Tracer, Value, trace_fields};
-use crate::modules::ModuleEntry;
+use crate::modules::{self, ModuleEntry};
 use crate::runtime::{
     Budget, Completion, Context, Continuation, Intrinsic, Job, JobKind, Limit, List, RealmId,
 };
@@ -207,10 +207,15 @@ fn prepare_script(cx: &mut Context, operands: List) -> Completion<ObjectId> {
 
 fn import(cx: &mut Context, action: Action, operands: List) -> Completion<ObjectId> {
     let (text, url, name) = source_operands(cx, operands)?;
-    cx.import_module(match action {
-        Action::Module => ModuleEntry::Text { source: text, name, is_url: url.is_some() },
-        _ => ModuleEntry::Specifier { specifier: text, base_url: url },
-    })
+    let entry = if action == Action::Module {
+        // The third operand is the URL made absolute.
+        let url = cx.items(operands)[2].as_string().map(|url| cx.text(url)).transpose()?;
+        let url = url.map(|url| url.units().to_rust_string().into());
+        ModuleEntry::Text { source: text, name, url }
+    } else {
+        ModuleEntry::Specifier { specifier: text, base_url: url }
+    };
+    modules::import_module(cx, entry)
 }
 
 /// The operands are names and values in turn.

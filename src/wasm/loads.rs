@@ -4,7 +4,7 @@ use super::protocol::Event;
 use super::transfer::{Reader, Writer};
 use super::{bridge, console, realms};
 use crate::heap::{Trace, Tracer};
-use crate::modules::{AsyncOrder, LoadTicket, Module, ModuleSource, ModuleType};
+use crate::modules::{self, AsyncOrder, LoadTicket, Module, ModuleSource, ModuleType};
 use crate::runtime::Context;
 use hashbrown::HashMap;
 
@@ -31,7 +31,8 @@ pub(super) fn request(cx: &mut Context, ticket: LoadTicket, url: &str, module_ty
     bridge::send(cx, Event::Load, id, message.bytes());
 }
 
-/// The message has the text and the final URL; with a negative length, it has the cause of a failure.
+/// The message has the text, the final URL and whether that is a file's real path; with a negative
+/// length, it has the cause of a failure.
 pub(super) fn answer(cx: &mut Context, id: u32, length: f64) {
     let Some(ticket) = cx.agent_state::<Loads>().unanswered.remove(&id) else { return };
     // The package caps its size, and the job that parses it checks the memory.
@@ -41,15 +42,16 @@ pub(super) fn answer(cx: &mut Context, id: u32, length: f64) {
     let answer = if length < 0.0 {
         Err(text.units().to_rust_string())
     } else {
-        Ok(ModuleSource { text, final_url: Some(reader.text().units().to_rust_string().into()) })
+        let final_url = Some(reader.text().units().to_rust_string().into());
+        Ok(ModuleSource { text, final_url, is_file: reader.boolean() })
     };
     cx.meter.hasten_poll();
-    cx.finish_loading_imported_module(ticket, answer);
+    modules::finish_loading_imported_module(cx, ticket, answer);
 }
 
 pub(super) fn withdraw_unwanted(cx: &mut Context) {
     for (id, ticket) in cx.agent_state::<Loads>().unanswered.clone() {
-        if cx.withdraw_unwanted_load(ticket) {
+        if modules::withdraw_unwanted_load(cx, ticket) {
             cx.agent_state::<Loads>().unanswered.remove(&id);
             bridge::send(cx, Event::LoadWithdrawn, id, &[]);
         }
@@ -61,13 +63,17 @@ pub(super) fn inspect(cx: &mut Context, realm_number: u32) {
     let Some(realm) = realms::find(cx, realm_number) else { return };
     let mut message = Writer::default();
     cx.in_realm(realm, |cx| {
-        cx.cyclic_modules().into_iter().for_each(|module| write_record(cx, &mut message, module))
+        cx.scoped(|cx| {
+            for module in modules::cyclic_modules(cx) {
+                write_record(cx, &mut message, module);
+            }
+        })
     });
     bridge::send(cx, Event::Modules, realm_number, message.bytes());
 }
 
 pub(super) fn write_record(cx: &mut Context, message: &mut Writer, module: Module) {
-    let requested = cx.requested_urls(module);
+    let requested = modules::requested_urls(cx, module);
     let error = cx[module].evaluation_error.map(|error| console::summarize_error(cx, error));
     let record = &cx[module];
     message.text(&record.url);

@@ -8,6 +8,7 @@ use super::protocol::Event;
 use super::transfer::{self, Encoder, Writer};
 use super::{bridge, console, loads, realms, timers};
 use crate::heap::{JsString, ObjectId, PropertyKey, Value, names, trace_fields};
+use crate::modules;
 use crate::runtime::{
     Budget, Completion, Context, ErrorData, Job, Limit, PromiseData, PromiseState, Throw,
 };
@@ -256,7 +257,7 @@ pub(super) fn drop_ended_work(cx: &mut Context, stack: &str) {
 fn fail_interrupted_modules(cx: &mut Context) {
     if std::mem::take(&mut cx.agent_state::<Reports>().has_interrupted_modules) {
         for realm in realms::all(cx) {
-            cx.in_realm(realm, Context::fail_interrupted_modules);
+            cx.in_realm(realm, modules::fail_interrupted_modules);
         }
     }
 }

@@ -6,6 +6,7 @@ use crate::builtins::date::DateValue;
 use crate::builtins::regexp::source_and_flags;
 use crate::builtins::{CollectionKind, typed_array};
 use crate::heap::{JsString, ObjectData, ObjectFlags, ObjectId, Value};
+use crate::modules;
 use crate::runtime::{Bytes, Completion, Context, ErrorData, Intrinsic, PromiseData};
 use crate::wasm::web::PlatformObject;
 use std::ops::Range;
@@ -55,7 +56,7 @@ pub(crate) fn classify(cx: &mut Context, object: ObjectId) -> Kind {
     if matches!(cell.data, ObjectData::Ordinary | ObjectData::Array { .. })
         || cell.is(ObjectFlags::ARGUMENTS)
         || cx.is_proxy(object)
-        || cx.is_module_namespace(object)
+        || modules::is_module_namespace(cx, object)
         || object == cx.global_object()
     {
         return Kind::Object;

@@ -115,6 +115,10 @@ impl<'a> Reader<'a> {
         f64::from_le_bytes(self.array())
     }
 
+    pub fn boolean(&mut self) -> bool {
+        self.tag() == Tag::True
+    }
+
     pub fn text(&mut self) -> Text {
         let (tag, length) = (self.tag(), self.count() as usize);
         self.text_of(tag, length)
