@@ -13,6 +13,7 @@ import { Action, Command, CONSOLE_LEVELS, type DebugCommand, Event, NO_CALL } fr
 import { readExports, readGuestError, readLimitError, readModuleRecords } from "./reports.ts";
 import { createServices, type Services } from "./services/index.ts";
 import { Signals } from "./signals.ts";
+import { OptionChecker } from "./stray-options.ts";
 import { Crossings, type Owner, type RealmState } from "./transfer/crossings.ts";
 import { Decoder, isRefusal } from "./transfer/decode.ts";
 import { isError, Message } from "./transfer/encode.ts";
@@ -50,6 +51,7 @@ export function notify<Value>(observer: (value: Value) => void, value: Value): v
 }
 
 export class Agent implements Listener, Owner {
+  readonly optionChecker = new OptionChecker();
   readonly #connection = new Connection(this);
   readonly #loop: EventLoop;
   readonly #director: Director | undefined;
@@ -189,6 +191,7 @@ export class Agent implements Listener, Owner {
   /** Copies a call's operands as they are now, and gives it a budget. */
   #open({ realm, write }: Request, options: CallOptions | undefined, waiter: Waiter): [number, Message] {
     const limits = resolveLimits(options?.limits, this.#isInHostFunction ? NO_LIMITS : this.#limits);
+    this.optionChecker.call(options);
     const signal = options?.signal;
     const message = new Message(this.#crossings, realm);
     this.#requireOpen(realm);

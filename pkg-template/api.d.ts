@@ -5,6 +5,7 @@
 /** Starts a sandbox with a wasm instance and a memory of its own. By default its code can reach nothing outside. */
 export function createSandbox(options?: SandboxOptions): Promise<Sandbox>;
 
+/** Here and in the other options, an unknown key is ignored, with a warning on the host's console. Among `limits` it throws. */
 export interface SandboxOptions {
   /** Copied onto the guest's global object; see "Values" below. */
   globals?: Record<string, unknown>;
@@ -127,11 +128,20 @@ export interface ModuleRecordView {
   evaluationError: string | null;
 }
 
+/** Lines and columns count from one. A `//# sourceURL=` comment gives the `url` only of text that has none of its own. */
+export interface SourceLocation {
+  url: string;
+  line: number;
+  column: number;
+}
+
 /** What guest code threw, a failed parse, load or link included. `name` and `message` are the guest's own. */
 export class GuestError extends Error {
   /** Guest frames with url:line:column. */
   readonly guestStack: string;
-  /** A copy of the thrown value; undefined if it has none. */
+  /** Where it was first thrown, or where the text is at fault; for what the host rejects with, the guest's call. */
+  readonly location: SourceLocation | undefined;
+  /** A copy of the thrown value; undefined if it has none. An error keeps its cause and its own enumerable fields, less any that have no copy. */
   readonly thrown: unknown;
 }
 
@@ -144,6 +154,8 @@ export class LimitError extends Error {
   readonly name: "LimitError";
   readonly limit: "cpu" | "fuel" | "memory";
   readonly guestStack: string;
+  /** Where the guest was stopped. */
+  readonly location: SourceLocation | undefined;
 }
 
 /** The sandbox or realm was disposed of, ran out of memory earlier, or met a fault in the engine (see `cause`). */
@@ -155,7 +167,9 @@ export class ClosedError extends Error {
 // - Data is copied both ways much as structuredClone would copy it: cycles, Map, Set, Date, RegExp, BigInt, errors,
 //   buffers and typed arrays, -0, strings with NUL or lone surrogates. A key "__proto__" stays an own key.
 //   Unlike there, a view brings only its own bytes (a Node Buffer's pool holds other data), a host error loses its stack,
-//   and a promise crosses as a promise. Guest getters and proxies run during the copy, under the call's budget.
+//   and a promise crosses as a promise, as does an instance of a host class that has a `then`. `console` and `process.env` are
+//   plain objects here. Guest getters and proxies run during the copy, under the call's budget; among a module's exports, what
+//   one throws is thrown when that export is read.
 // - What has no copy throws a TypeError that names its path; among a module's exports, only when that export is read.
 //   That is a symbol, a weak collection, a SharedArrayBuffer, an instance of any other host class or of the guest's `URL` and its
 //   kin, whatever the host cannot build, and a guest object with a callable `then`, which the host's promises would call

@@ -165,6 +165,7 @@ export interface JobView {
 }
 
 export interface TimerView {
+  /** Negative for a timer of the platform's own, such as that of `AbortSignal.timeout`. */
   id: number;
   dueInMs: number;
   repeats: boolean;

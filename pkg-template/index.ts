@@ -5,6 +5,7 @@ import { Agent, type Request } from "./agent.ts";
 import { compileEngine, instantiateEngine } from "./engine.ts";
 import { requireString } from "./options.ts";
 import { Action } from "./protocol.ts";
+import { OptionChecker } from "./stray-options.ts";
 import { DISPOSE, type RealmState } from "./transfer/crossings.ts";
 import { warmUp } from "./warm-up.ts";
 
@@ -13,6 +14,7 @@ export { ClosedError, GuestError, LimitError } from "./errors.ts";
 type Exports = Promise<Record<string, unknown>>;
 
 export async function createSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
+  new OptionChecker().sandbox(options, "createSandbox");
   const module = await compileEngine(options.wasm);
   await warmUp(() => openSandbox(module, {}));
   return openSandbox(module, options);
@@ -24,7 +26,10 @@ function openSandbox(module: WebAssembly.Module, options: SandboxOptions): Sandb
     ...createRealm(agent, options.globals, () => agent.dispose()),
     call: (guestFunction, args, callOptions) => agent.call(guestFunction, args, callOptions),
     callSync: (guestFunction, args, callOptions) => agent.runSync(agent.functionCall(guestFunction, args), callOptions),
-    createRealm: ({ globals } = {}) => createRealm(agent, globals, (realm) => agent.disposeRealm(realm)),
+    createRealm(realmOptions = {}) {
+      agent.optionChecker.realm(realmOptions);
+      return createRealm(agent, realmOptions.globals, (realm) => agent.disposeRealm(realm));
+    },
     idle: () => agent.idle(),
     get usage() {
       return agent.usage;

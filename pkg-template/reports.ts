@@ -1,8 +1,8 @@
 // Turns the messages that end a call into what the embedder gets.
 
-import type { Limits, ModuleRecordView } from "cloche";
+import type { Limits, ModuleRecordView, SourceLocation } from "cloche";
 import { GuestError, LimitError } from "./errors.ts";
-import { type Decoder, defineData, isRefusal } from "./transfer/decode.ts";
+import { type Decoder, defineData, isRefusal, Refusal } from "./transfer/decode.ts";
 
 const LIMIT_MESSAGES: Record<LimitError["limit"], [string, keyof Limits]> = {
   cpu: ["ran out of time", "cpuMs"],
@@ -13,10 +13,15 @@ const LIMIT_MESSAGES: Record<LimitError["limit"], [string, keyof Limits]> = {
 /** The engine starts each frame with a line break. */
 const readStack = (message: Decoder): string => message.string().replace(/^\n/, "");
 
+function readLocation(message: Decoder): SourceLocation | undefined {
+  const url = message.value();
+  return typeof url === "string" ? { url, line: message.count(), column: message.count() } : undefined;
+}
+
 export function readGuestError(message: Decoder): GuestError {
   const [name, text, stack] = [message.string(), message.string(), readStack(message)];
-  const thrown = message.isAtEnd ? undefined : message.value();
-  return new GuestError(name, text, stack, isRefusal(thrown) ? undefined : thrown);
+  const [location, thrown] = [readLocation(message), message.value()];
+  return new GuestError(name, text, stack, isRefusal(thrown) ? undefined : thrown, location);
 }
 
 /** Undefined for a call that was cancelled. */
@@ -24,14 +29,15 @@ export function readLimitError(message: Decoder): LimitError | undefined {
   const limit = message.string() as LimitError["limit"] | "cancelled";
   if (limit === "cancelled") return undefined;
   const [what, option] = LIMIT_MESSAGES[limit];
-  return new LimitError(`The guest ${what} (limits.${option})`, limit, readStack(message));
+  return new LimitError(`The guest ${what} (limits.${option})`, limit, readStack(message), readLocation(message));
 }
 
 export function readExports(message: Decoder): Record<string, unknown> {
   const exports = {};
   while (!message.isAtEnd) {
     const name = message.string();
-    const value = message.value(`exports.${name}`);
+    const hasThrown = message.value();
+    const value = hasThrown ? new Refusal(readGuestError(message)) : message.value(`exports.${name}`);
     if (isRefusal(value)) {
       const get = (): never => {
         throw value.error;

@@ -252,3 +252,30 @@ test("a guest function that is disposed of finishes the calls already made, and 
   await assert.rejects(first(), closedError);
   assert.equal(await second(), 42);
 });
+
+test("console, process.env and other objects of no class are copied, and a library's thenable is a promise", async (t) => {
+  class Query {
+    // oxlint-disable-next-line no-thenable
+    then(resolve) {
+      setTimeout(resolve, 0, 7);
+    }
+  }
+  const log = t.mock.method(console, "log", () => {});
+  const settings = Object.assign(Object.create({ inherited: 1 }), { own: 2 });
+  const sandbox = await sandboxFor(t, { globals: { console, env: process.env, settings, query: () => new Query() } });
+  sandbox.evaluateSync("console.log({ a: 1 })");
+  assert.deepEqual(log.mock.calls[0].arguments, [{ a: 1 }]);
+  assert.deepEqual(sandbox.evaluateSync("[env, settings]"), [{ ...process.env }, { own: 2 }]);
+  assert.equal(await sandbox.evaluate("query().finally(() => {})"), 7);
+  for (const [value, name] of [
+    [new URL("file:///"), "URL"],
+    [Object.assign(new (class Account {})(), { constructor: Object }), "Account"],
+    [new (class {})(), "a class with no name"],
+    [Object.create({ method() {} }), "a class with no name"],
+    [globalThis, "global"],
+  ]) {
+    assert.throws(() => sandbox.setGlobal("x", value), {
+      message: `Cannot copy globals.x: it is an instance of ${name}`,
+    });
+  }
+});

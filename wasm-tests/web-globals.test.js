@@ -252,3 +252,22 @@ test("Atomics.waitAsync times out, or is notified and leaves no timer", async (t
   await sandbox.idle();
   assert.equal(sandbox.evaluateSync("Date.now()"), 70);
 });
+
+test("performance counts from the start of its realm, however late it is first read", async (t) => {
+  const sandbox = await sandboxFor(t, { deterministic: { seed: 1, now: 5000 } });
+  const later =
+    "new Promise((resolve) => setTimeout(() => resolve([performance.now(), performance.timeOrigin]), 1000))";
+  assert.deepEqual(await sandbox.evaluate(later), [1000, 5000]);
+  assert.deepEqual(await sandbox.createRealm().evaluate(later), [1000, 6000]);
+});
+
+test("the platform's timers take none of the guest's numbers, and cannot be cleared", async (t) => {
+  const sandbox = await sandboxFor(t, { deterministic: { seed: 1, now: 0 } });
+  const outcome = await sandbox.evaluate(`
+    const signal = AbortSignal.timeout(5);
+    const wait = Atomics.waitAsync(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10).value;
+    for (let id = -3; id <= 3; id++) clearTimeout(id), clearInterval(2 ** 32 + id);
+    const first = setTimeout(() => {});
+    wait.then((result) => [first, signal.aborted, result])`);
+  assert.deepEqual(outcome, [1, true, "timed-out"]);
+});

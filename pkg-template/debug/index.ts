@@ -7,6 +7,7 @@ import { compileEngine, type Engine, instantiateEngine } from "../engine.ts";
 import { ClosedError } from "../errors.ts";
 import { requireString } from "../options.ts";
 import { ANALYSIS_PARTS, DebugCommand, EXCEPTION_MODES, GOALS } from "../protocol.ts";
+import { OptionChecker } from "../stray-options.ts";
 import { DISPOSE } from "../transfer/crossings.ts";
 import { Recording } from "./recording.ts";
 import { Run } from "./run.ts";
@@ -22,6 +23,7 @@ type Evaluation = ReturnType<Api.Debugger["evaluate"]>;
 const NO_FRAME = -1;
 
 export async function createDebugger(options: Api.DebuggerOptions = {}): Promise<Api.Debugger> {
+  new OptionChecker().sandbox(options, "createDebugger");
   const session = new Session(await compileEngine(options.wasm), options);
   return Object.assign(session, { [DISPOSE]: () => session.dispose() }) as unknown as Api.Debugger;
 }

@@ -91,9 +91,10 @@ export class Decoder extends Reader {
     const number = code === 1 ? this.#keys.length - 1 : code - 2;
     const key = (container.key = this.#keys[number]!);
     const { tag, target } = container;
+    const isEnumerable = tag !== Tag.Error || this.#read() === true;
     const value = this.#read();
     if (tag === Tag.Object && !this.#isInherited[number]) (target as Record<string, unknown>)[key] = value;
-    else if (tag !== Tag.Array || key !== "length") defineData(target, key, value, tag !== Tag.Error);
+    else if (tag !== Tag.Array || key !== "length") defineData(target, key, value, isEnumerable);
   }
 
   /** Reads a value, or for a container its beginning. */

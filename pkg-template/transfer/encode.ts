@@ -28,6 +28,31 @@ function isPlain(value: object): boolean {
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** An object that is no instance of a class, though it has a prototype of its own: that holds data at most. */
+function isClassless(value: object, className: string): boolean {
+  let prototype: object = Object.getPrototypeOf(value);
+  const environment = globalThis.process?.env;
+  if (environment && prototype === Object.getPrototypeOf(environment)) return true;
+  if (className !== "Object" && className !== "console") return false;
+  // A proxy's chain of prototypes may have no end.
+  for (let depth = 0; depth < MAX_DEPTH; depth++) {
+    const next: object | null = Object.getPrototypeOf(prototype);
+    if (next === null) return true;
+    for (const key of Reflect.ownKeys(prototype)) {
+      const member = Object.getOwnPropertyDescriptor(prototype, key)!;
+      if (!("value" in member) || typeof member.value === "function") return false;
+    }
+    prototype = next;
+  }
+  return false;
+}
+
+function describeInstance(value: object, className: string): string {
+  const name: unknown = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(value), "constructor")?.value?.name;
+  if (typeof name === "string" && name !== "" && name !== "Object") return `an instance of ${name}`;
+  return `an instance of ${className === "Object" ? "a class with no name" : className}`;
+}
+
 function isPacked(array: readonly unknown[], length: number): boolean {
   for (let index = 0; index < length; index++) if (array[index] === undefined && !(index in array)) return false;
   return Object.values(array).length === length;
@@ -179,8 +204,7 @@ export class Message {
       writer.count(length);
       this.#begin(Tag.Array, value, value, count ? NONE : Object.keys(value), count);
     } else if (isPlain(value)) {
-      writer.tag(Tag.Object);
-      this.#begin(Tag.Object, value, NONE, Object.keys(value));
+      this.#record(value);
     } else if (ArrayBuffer.isView(value)) {
       this.#view(value);
     } else if (isError(value)) {
@@ -190,6 +214,11 @@ export class Message {
     } else {
       this.#instance(value, classOf(value));
     }
+  }
+
+  #record(value: object): void {
+    this.writer.tag(Tag.Object);
+    this.#begin(Tag.Object, value, NONE, Object.keys(value));
   }
 
   #instance(value: object, className: string): void {
@@ -211,7 +240,7 @@ export class Message {
       writer.string(String((value as RegExp).flags));
     } else if (className === "ArrayBuffer") {
       this.#buffer(value as ArrayBuffer, 0, (value as ArrayBuffer).byteLength);
-    } else if (className === "Promise") {
+    } else if (className === "Promise" || typeof (value as Promise<unknown>).then === "function") {
       // Its `then` may be anything, so it is called here, and never from inside the engine.
       const promise = new Promise((resolve, reject) => void (value as Promise<unknown>).then(resolve, reject));
       const id = this.#crossings.nextId();
@@ -223,8 +252,10 @@ export class Message {
     } else if (Object.hasOwn(BOXES, className)) {
       writer.tag(Tag.Boxed);
       this.#write(BOXES[className]!.prototype.valueOf.call(value), undefined, undefined);
+    } else if (isClassless(value, className)) {
+      this.#record(value);
     } else {
-      this.#refuse(`an instance of ${value.constructor?.name || className}`);
+      this.#refuse(describeInstance(value, className));
     }
   }
 

@@ -1,7 +1,9 @@
 //! `Error`, the native errors, `AggregateError` and `SuppressedError`.
 
 use crate::heap::{Attributes, JsString, ObjectId, PropertyKey, Value, names};
-use crate::runtime::{Blueprint, Completion, Context, Descriptor, ErrorData, Intrinsic, Member};
+use crate::runtime::{
+    Blueprint, Completion, Context, Descriptor, ErrorData, Intrinsic, Member, UnreadStack,
+};
 use crate::vm::Call;
 
 const DEFAULT_STACK_TRACE_LIMIT: Value = Value::int(10);
@@ -104,7 +106,8 @@ fn finish(
     for &(key, value) in properties {
         cx.heap.add_property(error, key, value, Attributes::HIDDEN);
     }
-    cx.install_stack(error, "", call.new_target.filter(|&new_target| !cx.is_proxy(new_target)));
+    cx.slots_mut::<ErrorData>(error).into_iter().for_each(|data| data.is_thrown = false);
+    cx.install_stack(error, call.new_target.filter(|&new_target| !cx.is_proxy(new_target)));
     error.into()
 }
 
@@ -139,12 +142,12 @@ pub(super) fn new_aggregate_error(cx: &mut Context, call: Call) -> Completion<Va
 fn capture_stack_trace(cx: &mut Context, call: Call) -> Completion<Value> {
     let object = cx.require_object(call.arg(0))?;
     let below = call.arg(1).as_object().filter(|_| cx.is_callable(call.arg(1)));
-    let stack = cx.capture_stack(object, "", below);
-    cx.define_property_or_throw(
-        object,
-        names::STACK,
-        &Descriptor::data(stack.into(), Attributes::HIDDEN),
-    )?;
+    let stack = cx.capture_stack(object, None, below);
+    let text = cx.slots::<UnreadStack>(stack).map(|stack| stack.text).into();
+    cx.define_property_or_throw(object, names::STACK, &Descriptor::data(text, Attributes::HIDDEN))?;
+    if cx.exotic_methods(object).is_none() {
+        cx.replace_stack(object, Attributes::HIDDEN, stack);
+    }
     Ok(Value::UNDEFINED)
 }
 

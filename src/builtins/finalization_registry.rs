@@ -127,6 +127,7 @@ fn next_cleanup_job(cx: &mut Context, object: ObjectId) -> Option<Job> {
         state: [callback; 2],
         value: held_value,
         is_throw: false,
+        thrown_at: None,
         realm,
         budget,
         kind: crate::runtime::JobKind::Microtask,

@@ -8,6 +8,7 @@ pub(crate) mod array_buffer;
 pub(crate) mod atomics;
 mod bigint;
 mod boolean;
+mod call_site;
 mod collections;
 pub(crate) mod data_view;
 pub(crate) mod date;
@@ -37,6 +38,7 @@ mod symbol;
 pub(crate) mod typed_array;
 mod weak_ref;
 
+pub(crate) use call_site::reveal_stack;
 pub(crate) use collections::CollectionKind;
 #[cfg(target_arch = "wasm32")]
 pub(crate) use string::well_formed;
@@ -140,6 +142,7 @@ pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {
         Intrinsic::SymbolPrototype => &symbol::PROTOTYPE,
         Intrinsic::Error => &error::CONSTRUCTOR,
         Intrinsic::ErrorPrototype => &error::PROTOTYPE,
+        Intrinsic::CallSitePrototype => &call_site::PROTOTYPE,
         Intrinsic::AggregateError => &error::AGGREGATE.constructor,
         Intrinsic::AggregateErrorPrototype => &error::AGGREGATE.prototype,
         Intrinsic::EvalError => &error::EVAL.constructor,

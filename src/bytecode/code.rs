@@ -139,6 +139,11 @@ impl Code {
         self.script.as_ref().unwrap_or_else(|| unreachable!())
     }
 
+    /// Where its text begins in the script.
+    pub fn start(&self) -> u32 {
+        self.function.map_or(0, |function| self.script().ast[function].span.start)
+    }
+
     /// For code that has a frame, and so has been compiled.
     pub fn compiled(&self) -> &Bytecode {
         self.bytecode.as_ref().unwrap_or_else(|| unreachable!())

@@ -8,4 +8,4 @@ mod script;
 pub(crate) use code::{Bytecode, Code, CodeFlags, CodeId, Handler, Site};
 pub(crate) use encoding::{Cache, Cursor, Format, Instructions, Operand, Register};
 pub(crate) use instructions::Opcode;
-pub(crate) use script::{OuterScope, ScopeLayout, Script};
+pub(crate) use script::{OuterScope, Place, ScopeLayout, Script};

@@ -29,7 +29,6 @@ pub(crate) struct OuterScope {
 }
 
 pub(crate) struct Script {
-    /// What stack traces call it.
     pub url: Rc<str>,
     pub source: Text,
     pub ast: Ast,
@@ -43,15 +42,43 @@ pub(crate) struct Script {
     pub lines: OnceCell<LineIndex>,
 }
 
-impl Script {
-    /// `url:line:column`
-    pub fn write_place(&self, position: u32, text: &mut String) {
-        let (line, column) = self.locate(position);
-        text.push_str(&self.url);
-        for number in [line, column] {
+/// What the embedder is told of where an error is. Lines and columns count from one.
+#[derive(Clone)]
+pub(crate) struct Place {
+    pub url: Rc<str>,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Place {
+    /// `:line:column`
+    pub fn write_numbers(&self, text: &mut String) {
+        for number in [self.line, self.column] {
             text.push(':');
             text.push_str(itoa::Buffer::new().format(number));
         }
+    }
+}
+
+impl Script {
+    /// The name of text that the guest made at run time.
+    pub const DYNAMIC_URL: &str = "<anonymous>";
+
+    pub fn is_dynamic(&self) -> bool {
+        &*self.url == Self::DYNAMIC_URL
+    }
+
+    /// What stack traces call it.
+    pub fn shown_url(&self) -> &Rc<str> {
+        self.ast.source_url.as_ref().unwrap_or(&self.url)
+    }
+
+    /// A comment can name text that has only a `<…>` of the engine's, but cannot move an error out
+    /// of the text that the embedder named.
+    pub fn place(&self, position: u32) -> Place {
+        let (line, column) = self.locate(position);
+        let url = if self.url.starts_with('<') { self.shown_url() } else { &self.url };
+        Place { url: url.clone(), line, column }
     }
 
     /// The line and the column, from one.

@@ -36,6 +36,7 @@ impl Compiler<'_> {
                 self.for_body_evaluation(Some(test), None, body, owner, false)
             }
             StmtKind::DoWhile { body, test } => {
+                self.at_loop(id, true);
                 let top = self.label_here();
                 self.loop_body(body, owner);
                 self.branch(test, true, top);
@@ -85,7 +86,17 @@ impl Compiler<'_> {
 
     fn loop_body(&mut self, body: StmtId, owner: Loop) {
         self.with_target(TargetKind::Continue, owner.labels, &mut |this, _| this.statement(body));
+        self.at_loop(owner.statement, false);
         self.mark(owner.statement);
+    }
+
+    /// A limit stops a loop at its top, and a frame's place is that of the instruction before, so
+    /// that must be one of the loop's own. `pads` adds one.
+    fn at_loop(&mut self, statement: StmtId, pads: bool) {
+        self.site(self.ast[statement].span.start, Span::default());
+        if pads {
+            self.unary(Opcode::Move, Register::THIS, Register::THIS);
+        }
     }
 
     /// <https://tc39.es/ecma262/#sec-forbodyevaluation>
@@ -105,6 +116,7 @@ impl Compiler<'_> {
         copy_environment(self);
         let (top, check, end) = (self.new_label(), self.new_label(), self.new_label());
         let counting = test.zip(update).and_then(|(test, update)| self.counting_loop(test, update));
+        self.at_loop(owner.statement, test.is_none());
         match (test, counting) {
             (Some(test), Some(_)) => self.branch(test, false, end),
             (Some(_), None) => self.jump(check),

@@ -4,7 +4,7 @@
 use super::declarations::variable_scope;
 use super::functions::visible_name;
 use super::variables::Enclosing;
-use crate::bytecode::{OuterScope, Script};
+use crate::bytecode::{OuterScope, Place, Script};
 use crate::heap::{
     Attributes, EnvironmentId, JsString, ObjectFlags, ObjectId, PropertyKey, Text, Units, Value,
 };
@@ -133,9 +133,8 @@ impl Context {
             ParseErrorKind::TooDeep => ErrorKind::Range,
         };
         let (line, column) = LineIndex::new(source).locate(error.position);
-        let object = self.new_error(kind, &error.message);
-        self.install_stack(object, &format!("\n    at {url}:{line}:{column}"), None);
-        self.throw(object.into())
+        let throw = self.error(kind, &error.message);
+        self.blame_place(throw, Place { url: url.into(), line, column }, url)
     }
 
     /// <https://tc39.es/ecma262/#sec-parse-script>
@@ -160,7 +159,7 @@ impl Context {
         let source = self.text(source)?;
         let script = self.parse(
             source,
-            SourceOptions { outer, ..SourceOptions::new(goal, "<anonymous>".into()) },
+            SourceOptions { outer, ..SourceOptions::new(goal, Script::DYNAMIC_URL.into()) },
         )?;
         script
             .owner
@@ -294,7 +293,7 @@ impl Context {
             self.charge(depth.saturating_mul(1 + script.ast.names[binding.name].len() / 64))?;
             if script.has_conflict(binding.name) {
                 let key = self.name_key(script, binding.name);
-                return Err(self.redeclaration(key));
+                return Err(self.redeclaration(key, script, binding.declared_at));
             }
         }
         let is_global = variable_scope(script.calling_scopes())
@@ -306,12 +305,13 @@ impl Context {
         self.key_from_units(Units::Utf16(&script.ast.names[name]))
     }
 
-    fn redeclaration(&mut self, key: PropertyKey) -> Throw {
-        self.error_about(
+    fn redeclaration(&mut self, key: PropertyKey, script: &Script, position: u32) -> Throw {
+        let throw = self.error_about(
             ErrorKind::Syntax,
             "Identifier '{name}' has already been declared",
             &[key.to_compact_value()],
-        )
+        );
+        self.blame(throw, script, position)
     }
 
     /// <https://tc39.es/ecma262/#sec-globaldeclarationinstantiation>. Functions are declared as
@@ -331,7 +331,7 @@ impl Context {
                 cx.stored_property(global, key).is_some_and(|property| !property.is_configurable());
             let is_taken = cx.heap.locate_own(lexicals, key).is_some()
                 || (binding.kind.is_lexical() && is_restricted);
-            if is_taken { Err(cx.redeclaration(key)) } else { Ok(()) }
+            if is_taken { Err(cx.redeclaration(key, script, binding.declared_at)) } else { Ok(()) }
         })?;
         let is_extensible = !self.heap[global].is(ObjectFlags::NOT_EXTENSIBLE);
         self.metered(bindings().filter(|binding| !binding.kind.is_lexical())).for_each(
@@ -346,7 +346,8 @@ impl Context {
                 if can_declare {
                     Ok(())
                 } else {
-                    Err(cx.key_error("Cannot declare the global '{name}'", key))
+                    let throw = cx.key_error("Cannot declare the global '{name}'", key);
+                    Err(cx.blame(throw, script, binding.declared_at))
                 }
             },
         )?;

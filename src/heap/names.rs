@@ -122,6 +122,7 @@ well_known! {
         OWN_KEYS "ownKeys"
         GLOBAL_THIS "globalThis"
         STACK_TRACE_LIMIT "stackTraceLimit"
+        PREPARE_STACK_TRACE "prepareStackTrace"
     }
     symbols {
         SYMBOL_ASYNC_DISPOSE "Symbol.asyncDispose"

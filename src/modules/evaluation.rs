@@ -222,7 +222,8 @@ fn finish_module(cx: &mut Context, module: Module, error: Option<Value>) {
 fn notify_waiting_imports(cx: &mut Context, module: Module) {
     let error = cx[module].evaluation_error;
     for reaction in std::mem::take(&mut cx[module].waiting_imports) {
-        cx.enqueue_job(Job { value: error.into(), is_throw: error.is_some(), ..reaction });
+        let (value, is_throw) = (error.into(), error.is_some());
+        cx.enqueue_job(Job { value, is_throw, thrown_at: cx.throw_site(value), ..reaction });
     }
 }
 

@@ -117,6 +117,8 @@ pub(crate) fn evaluate_import_call(
     options: Value,
 ) -> Completion<ObjectId> {
     let import = new_import(cx, true);
+    let promise = import_state(cx, import).promise;
+    cx.note_promise_origin(promise);
     let started = cx.to_string(specifier).and_then(|specifier| {
         let module_type = requested_type(cx, options)?;
         load_specifier(cx, import, specifier, module_type, referrer)

@@ -8,8 +8,8 @@ use super::record::{
     Module, ModuleStatus, lower_ancestor_index, new_value_environment, set_module_status,
 };
 use crate::bytecode::Script;
-use crate::heap::{Attributes, names, trace_fields};
-use crate::runtime::{Completion, Context, Intrinsic};
+use crate::heap::trace_fields;
+use crate::runtime::{Completion, Context, ErrorKind};
 use crate::syntax::module_entries::ImportName;
 
 /// The state of Tarjan's algorithm for strongly connected components.
@@ -155,12 +155,6 @@ fn resolve_import(
         let subject = if provider == exporter { "it" } else { &cx[provider].url };
         message.extend([": ", subject, commonjs::ADVICE]);
     }
-    let message = cx.new_string(&message);
-    let prototype = cx.intrinsic(Intrinsic::SyntaxErrorPrototype);
-    let error = cx.new_bare_error(prototype);
-    cx.heap.add_property(error, names::MESSAGE, message.into(), Attributes::HIDDEN);
-    let mut frame = String::from("\n    at ");
-    script.write_place(position, &mut frame);
-    cx.install_stack(error, &frame, None);
-    Err(cx.throw(error.into()))
+    let throw = cx.error(ErrorKind::Syntax, &message);
+    Err(cx.blame(throw, script, position))
 }

@@ -9,7 +9,7 @@ use super::record::{
     set_module_status,
 };
 use crate::heap::{ObjectId, Units, Value};
-use crate::runtime::{Completion, Context, ErrorKind};
+use crate::runtime::{Completion, Context, ErrorKind, Throw};
 use crate::syntax::module_entries::ModuleRequest;
 use std::rc::Rc;
 
@@ -31,6 +31,7 @@ fn continue_module_loading(
         load_entry(cx, import, entry, referrer);
     } else {
         let loaded = parsed_module(cx, entry, referrer)
+            .map_err(|throw| blame_request(cx, throw, referrer, entry))
             .and_then(|module| inner_module_loading(cx, import, module));
         reject_import_if_failed(cx, import, loaded)?;
     }
@@ -106,6 +107,18 @@ fn resolve_request(
     entry_for(cx, url, module_type)
 }
 
+/// An error in loading that has no place of its own is the fault of the declaration that asked.
+fn blame_request(cx: &mut Context, throw: Throw, referrer: Value, entry: u32) -> Throw {
+    if cx.as_unplaced_error(cx.pending_exception()).is_some()
+        && let Some(module) = as_module(cx, referrer)
+        && let Some(script) = cx[module].script.clone()
+        && let Some(request) = cx[module].requested.iter().position(|&other| other == entry)
+    {
+        return cx.blame(throw, &script, script.ast.module.request_positions[request]);
+    }
+    throw
+}
+
 /// Goes on with the graph of `import` once this entry has been answered.
 pub(super) fn load_entry(cx: &mut Context, import: ObjectId, entry: u32, referrer: Value) {
     let job = cx
@@ -162,7 +175,9 @@ pub(super) fn inner_module_loading(
         if let Some(script) = script.filter(|_| import_state(cx, import).visit(module)) {
             for (position, request) in script.ast.module.requests.iter().enumerate() {
                 if cx[module].requested.len() == position {
-                    let entry = resolve_request(cx, module, &script, request)?;
+                    let entry = resolve_request(cx, module, &script, request).map_err(|throw| {
+                        cx.blame(throw, &script, script.ast.module.request_positions[position])
+                    })?;
                     cx[module].requested.push(entry);
                 }
                 cx.charge(1)?;

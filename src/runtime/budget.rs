@@ -41,7 +41,7 @@ pub(crate) enum Limit {
 /// Why guest code was stopped, and where.
 pub(crate) struct Termination {
     pub limit: Limit,
-    pub stack: String,
+    pub stack: crate::vm::StackTrace,
 }
 
 /// What one call from the host may still spend, with everything that it starts.
@@ -273,7 +273,7 @@ impl Context {
         self.meter.budget.end(limit);
         self.settle_accounts();
         if self.termination.is_none() {
-            self.termination = Some(Termination { limit, stack: self.stack_trace(10, None) });
+            self.termination = Some(Termination { limit, stack: self.stack_trace() });
         }
         Throw::in_flight()
     }

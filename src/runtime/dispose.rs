@@ -39,7 +39,7 @@ impl Context {
         let object = self.new_bare_error(prototype);
         self.heap.add_property(object, names::ERROR, error, Attributes::HIDDEN);
         self.heap.add_property(object, names::SUPPRESSED, suppressed, Attributes::HIDDEN);
-        self.install_stack(object, "", None);
+        self.install_stack(object, None);
         object
     }
 }

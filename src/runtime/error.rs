@@ -1,6 +1,7 @@
 //! Throw completions, the errors that the engine makes, and how messages describe values.
 
 use super::{Context, Intrinsic, OwnProperty, Termination};
+use crate::bytecode::Place;
 use crate::heap::{
     Attributes, InternalSlots, JsString, ObjectFlags, ObjectId, PropertyKey, Value, Variant, names,
     trace_fields,
@@ -10,7 +11,6 @@ use crate::heap::{
 const QUOTED_LENGTH: usize = 80;
 /// A stack trace quotes many names with no poll between them, so a deep rope is given up on.
 const QUOTED_PIECES: usize = 20_000;
-const MAX_STACK_FRAMES: f64 = 200.0;
 
 /// Says that a thrown value, or a termination, is waiting in the context.
 #[derive(Debug)]
@@ -37,9 +37,13 @@ pub(crate) enum ErrorKind {
 pub(crate) struct ErrorData {
     /// The frames where the error was made, whatever the guest later does to `stack`.
     pub frames: JsString,
+    /// Where it was first thrown, or what text is at fault; until then, where it was made.
+    pub place: Option<Place>,
+    /// False for an error that guest code has made and not yet thrown.
+    pub is_thrown: bool,
 }
 
-trace_fields!(ErrorData { frames });
+trace_fields!(ErrorData { frames } no_cells { place, is_thrown });
 impl InternalSlots for ErrorData {}
 
 impl Context {
@@ -80,7 +84,8 @@ impl Context {
 
     /// An error object with no own properties.
     pub fn new_bare_error(&mut self, prototype: ObjectId) -> ObjectId {
-        self.new_with_slots(Some(prototype), ErrorData { frames: JsString::EMPTY })
+        let data = ErrorData { frames: JsString::EMPTY, place: None, is_thrown: true };
+        self.new_with_slots(Some(prototype), data)
     }
 
     pub fn new_error(&mut self, kind: ErrorKind, message: &str) -> ObjectId {
@@ -94,49 +99,8 @@ impl Context {
         let error = self.new_bare_error(prototype);
         let message = self.new_string(message);
         self.heap.add_property(error, names::MESSAGE, message.into(), Attributes::HIDDEN);
-        self.install_stack(error, "", None);
+        self.install_stack(error, None);
         error
-    }
-
-    /// Gives a new error its `stack`. `first_frames` goes before the frames on the stack now.
-    pub fn install_stack(&mut self, error: ObjectId, first_frames: &str, below: Option<ObjectId>) {
-        let stack = self.capture_stack(error, first_frames, below);
-        match self.heap.locate_own(error, names::STACK) {
-            Some(location) => self.heap[error].set_slot(location.slot, stack.into()),
-            None => self.heap.add_property(error, names::STACK, stack.into(), Attributes::HIDDEN),
-        }
-    }
-
-    /// The text for `stack` in V8's format, leaving out `below` and the frames above it.
-    pub fn capture_stack(
-        &mut self,
-        error: ObjectId,
-        first_frames: &str,
-        below: Option<ObjectId>,
-    ) -> JsString {
-        let constructor = self.intrinsic(Intrinsic::Error);
-        let limit = self.peek(constructor, names::STACK_TRACE_LIMIT).and_then(Value::as_number);
-        let limit = limit.unwrap_or(0.0).clamp(0.0, MAX_STACK_FRAMES) as usize;
-        let frames = first_frames.to_owned() + &self.stack_trace(limit, below);
-        let frames = self.new_string(&frames);
-        if let Some(data) = self.slots_mut::<ErrorData>(error) {
-            data.frames = frames;
-        }
-        let mut header =
-            self.peek_string(error, names::NAME).unwrap_or_else(|| self.new_string("Error"));
-        let message = self.peek_string(error, names::MESSAGE).unwrap_or(JsString::EMPTY);
-        if self.heap[header].len().max(self.heap[message].len())
-            > crate::heap::MAX_STRING_LENGTH / 4
-        {
-            return frames;
-        }
-        if self.heap[message].len() > 0 && self.heap[header].len() > 0 {
-            let separator = self.new_string(": ");
-            header = self.heap.concatenate(header, separator);
-        }
-        let header = self.heap.concatenate(header, message);
-        let stack = self.heap.concatenate(header, frames);
-        self.root(stack)
     }
 
     /// A data property from the object or its near prototypes, found without running guest code.

@@ -33,6 +33,7 @@ intrinsics! {
     SymbolPrototype
     Error
     ErrorPrototype
+    CallSitePrototype
     AggregateError
     AggregateErrorPrototype
     EvalError

@@ -12,6 +12,7 @@ pub(crate) struct Job {
     /// What `run` gets as its outcome; thrown, if `is_throw`.
     pub value: Value,
     pub is_throw: bool,
+    pub thrown_at: Option<super::CodeSite>,
     pub realm: RealmId,
     pub budget: Rc<Budget>,
     pub kind: JobKind,
@@ -32,9 +33,10 @@ pub(crate) enum JobKind {
 
 impl Trace for Job {
     fn trace(&self, tracer: &mut Tracer) {
-        let Job { state, value, realm, site, run: _, is_throw: _, budget: _, kind: _ } = self;
+        let Job { state, value, realm, site, thrown_at, run: _, is_throw: _, budget: _, kind: _ } =
+            self;
         state.trace(tracer);
-        (*value, *realm, site.map(|site| site.0)).trace(tracer);
+        (*value, *realm, [*site, *thrown_at]).trace(tracer);
     }
 }
 
@@ -63,6 +65,7 @@ impl Context {
             state,
             value,
             is_throw: false,
+            thrown_at: None,
             realm: self.realm(),
             budget: self.budget().clone(),
             kind: JobKind::Host,

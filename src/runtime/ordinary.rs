@@ -139,8 +139,7 @@ impl Context {
     ) -> Option<OwnProperty> {
         let mut property = self.stored_property(object, key)?;
         if property.attributes.contains(Attributes::LAZY) {
-            property.value = self.make_lazy_value(object, property.value).into();
-            property.attributes -= Attributes::LAZY;
+            property = self.reveal_property(object, property);
             self.replace_named_property(object, key, property);
         }
         self.root(property.value);
@@ -148,6 +147,13 @@ impl Context {
     }
 
     #[cold]
+    fn reveal_property(&mut self, object: ObjectId, lazy: OwnProperty) -> OwnProperty {
+        crate::builtins::reveal_stack(self, object, lazy).unwrap_or_else(|| OwnProperty {
+            value: self.make_lazy_value(object, lazy.value).into(),
+            attributes: lazy.attributes - Attributes::LAZY,
+        })
+    }
+
     fn make_lazy_value(&mut self, object: ObjectId, placeholder: Value) -> ObjectId {
         match (self.slots::<GlobalObject>(object), placeholder.as_int()) {
             (Some(&GlobalObject(realm)), Some(which)) => {
@@ -157,7 +163,7 @@ impl Context {
         }
     }
 
-    fn replace_named_property(
+    pub(super) fn replace_named_property(
         &mut self,
         object: ObjectId,
         key: PropertyKey,

@@ -1,7 +1,8 @@
 //! Promise objects, their abstract operations and their jobs.
 
 use super::{
-    Budget, Completion, Context, Continuation, Intrinsic, Job, JobKind, List, NativeFunction,
+    Budget, CodeSite, Completion, Context, Continuation, Intrinsic, Job, JobKind, List,
+    NativeFunction,
 };
 use crate::heap::{InternalSlots, ObjectId, Value, names, trace_fields};
 use crate::vm::Call;
@@ -31,13 +32,16 @@ pub(crate) struct PromiseData {
     pub state: PromiseState,
     pub result: Value,
     pub is_handled: bool,
+    /// Where its reason was thrown. Until then, for a promise that no guest code may be running to
+    /// reject, the code that asked for it.
+    pub site: Option<CodeSite>,
     /// Most promises have one reaction, which then needs no vector.
     first_reaction: Option<Reaction>,
     later_reactions: Vec<Reaction>,
 }
 
 trace_fields! {
-    PromiseData { result, first_reaction, later_reactions }
+    PromiseData { result, site, first_reaction, later_reactions }
     no_cells { state, is_handled }
 }
 impl InternalSlots for PromiseData {}
@@ -90,6 +94,9 @@ fn reaction_job(
     if handler.is_undefined() {
         return settle_derived(cx, state, argument);
     }
+    if argument.is_err() && cx.guest_code_of(handler).is_some() {
+        cx.vm.last_throw = None;
+    }
     let argument = argument.or_else(|throw| cx.catch(throw))?;
     cx.call_then(handler, Value::UNDEFINED, &[argument], settle_derived, state)
 }
@@ -130,6 +137,7 @@ impl Context {
             state: PromiseState::Pending,
             result: Value::UNDEFINED,
             is_handled: false,
+            site: None,
             first_reaction: None,
             later_reactions: Vec::new(),
         };
@@ -171,6 +179,12 @@ impl Context {
 
     /// <https://tc39.es/ecma262/#sec-rejectpromise>
     pub fn reject_promise(&mut self, promise: ObjectId, reason: Value) -> Completion<()> {
+        if self
+            .slots::<PromiseData>(promise)
+            .is_some_and(|data| data.state == PromiseState::Pending)
+        {
+            self.note_rejection_site(promise, reason);
+        }
         self.trigger_promise_reactions(promise, PromiseState::Rejected, reason)
     }
 
@@ -187,9 +201,9 @@ impl Context {
         (data.state, data.result) = (state, result);
         let (first, later) =
             (data.first_reaction.take(), std::mem::take(&mut data.later_reactions));
-        let (is_handled, count) = (data.is_handled, later.len());
+        let (is_handled, count, site) = (data.is_handled, later.len(), data.site);
         for reaction in first.into_iter().chain(later) {
-            self.enqueue_reaction(reaction, state, result);
+            self.enqueue_reaction(reaction, state, result, site);
         }
         if state == PromiseState::Rejected && !is_handled {
             self.host.clone().promise_rejection_tracker(self, promise, false);
@@ -197,7 +211,13 @@ impl Context {
         self.charge(count)
     }
 
-    fn enqueue_reaction(&mut self, reaction: Reaction, state: PromiseState, result: Value) {
+    fn enqueue_reaction(
+        &mut self,
+        reaction: Reaction,
+        state: PromiseState,
+        result: Value,
+        thrown_at: Option<CodeSite>,
+    ) {
         let is_throw = state == PromiseState::Rejected;
         let state = [reaction.state, reaction.handlers[usize::from(is_throw)]];
         let budget =
@@ -209,6 +229,7 @@ impl Context {
             state,
             value: result,
             is_throw,
+            thrown_at,
             realm: self.realm(),
             budget,
         });
@@ -217,6 +238,7 @@ impl Context {
     fn add_reaction(&mut self, promise: ObjectId, reaction: Reaction) {
         let Some(data) = self.slots_mut::<PromiseData>(promise) else { return };
         let was_handled = std::mem::replace(&mut data.is_handled, true);
+        let site = data.site;
         match (data.state, data.result) {
             (PromiseState::Pending, _) if data.first_reaction.is_none() => {
                 data.first_reaction = Some(reaction)
@@ -226,7 +248,7 @@ impl Context {
                 if state == PromiseState::Rejected && !was_handled {
                     self.host.clone().promise_rejection_tracker(self, promise, true);
                 }
-                self.enqueue_reaction(reaction, state, result);
+                self.enqueue_reaction(reaction, state, result, site);
             }
         }
     }

@@ -29,6 +29,8 @@ pub(crate) struct Ast {
     /// something that is known only at run time forbids it. Each name appears once, and may also
     /// be a variable or function of the root scope.
     pub hoisting_candidates: Vec<Name>,
+    /// What the last `//# sourceURL=` comment says.
+    pub source_url: Option<std::rc::Rc<str>>,
     pub names: Names,
     pub functions: Vec<Function>,
     pub scopes: Vec<Scope>,

@@ -6,6 +6,8 @@ use super::names::Name;
 pub(crate) struct ModuleEntries {
     /// In source order, without repeats. A `request` elsewhere is an index into this.
     pub requests: Vec<ModuleRequest>,
+    /// For each request, the offset of its first specifier.
+    pub request_positions: Vec<u32>,
     pub imports: Vec<ImportEntry>,
     pub local_exports: Vec<LocalExport>,
     pub indirect_exports: Vec<IndirectExport>,

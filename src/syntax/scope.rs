@@ -97,6 +97,8 @@ pub(crate) struct Binding {
     /// `this` of a derived constructor). For a private name, the start of the class body: a use
     /// before that is in the heritage, and means a name of an outer class.
     pub initialized_at: u32,
+    /// The offset of its name in a declaration; zero if it has none.
+    pub declared_at: u32,
 }
 
 /// A function declaration to instantiate on entry to a scope.
@@ -159,7 +161,7 @@ impl Scope {
     /// Adds a name that the scope does not bind yet, and gives its position.
     pub(super) fn add(&mut self, name: Name, kind: BindingKind, initialized_at: u32) -> usize {
         let captured = matches!(kind, BindingKind::Private { .. });
-        self.bindings.push(Binding { name, kind, captured, initialized_at });
+        self.bindings.push(Binding { name, kind, captured, initialized_at, declared_at: 0 });
         if self.bindings.len() > LONGEST_LINEAR_SEARCH {
             let positions = self.positions.get_or_insert_default();
             for position in positions.len()..self.bindings.len() {

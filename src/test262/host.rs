@@ -87,7 +87,8 @@ fn describe_thrown(cx: &mut Context, thrown: Value) -> String {
     let [name, message] = parts.map(|part| {
         part.map_or(String::new(), |part| cx.string_prefix(part, 300).units().to_rust_string())
     });
-    format!("{name}: {message}{}", cx.last_throw_frame())
+    let frames = cx.origin_of_thrown(thrown).0;
+    format!("{name}: {message}{}", cx.string_prefix(frames, 300).units().to_rust_string())
 }
 
 impl Host for TestHost {

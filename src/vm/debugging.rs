@@ -24,11 +24,11 @@ pub(crate) struct ContextRecord {
 }
 
 impl Context {
-    fn guest_code(&self, frame: Frame) -> Option<CodeId> {
+    pub(super) fn guest_code(&self, frame: Frame) -> Option<CodeId> {
         frame.header().code.filter(|&code| !self.heap[code].flags.contains(CodeFlags::SELF_HOSTED))
     }
 
-    fn position_in(&self, frame: Frame, code: CodeId) -> u32 {
+    pub(super) fn position_in(&self, frame: Frame, code: CodeId) -> u32 {
         self.heap[code]
             .compiled()
             .site_before(frame.header().resume)

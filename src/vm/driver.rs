@@ -198,6 +198,9 @@ impl Context {
         if self.charge(2).is_err() {
             return (job.run)(self, job.state, Err(Throw::in_flight())).into();
         }
+        if job.is_throw {
+            self.restore_throw_site(job.value, job.thrown_at);
+        }
         let outcome = if job.is_throw { Err(self.throw(job.value)) } else { Ok(job.value) };
         (job.run)(self, job.state, outcome).into()
     }
@@ -209,6 +212,7 @@ impl Context {
     pub(crate) fn start_job(&mut self, job: Job) -> Progress {
         self.switch_budget(job.budget.clone());
         let height = self.roots.len();
+        self.vm.job_state = job.state;
         let step = self.begin_job(&job);
         self.continue_job(step, height, job.realm)
     }
@@ -233,7 +237,11 @@ impl Context {
         height: usize,
         realm: crate::runtime::RealmId,
     ) -> Progress {
-        let progress = match self.drive(step, height, true) {
+        let stop = self.drive(step, height, true);
+        if matches!(stop, Stop::Done(_)) {
+            self.vm.job_state = [Value::UNDEFINED; 2];
+        }
+        let progress = match stop {
             Stop::Done(Ok(_)) => return Progress::Finished,
             Stop::Done(Err(failure)) => {
                 self.in_realm(realm, |cx| cx.host.clone().job_failed(cx, failure));
@@ -373,12 +381,19 @@ impl Context {
             );
             return false;
         }
+        let (exception, is_guest) = (self.pending_exception(), self.guest_code(frame).is_some());
+        if is_guest && self.throw_site(exception).is_none() {
+            self.scoped(|cx| cx.note_throw(exception, (code, cx.position_in(frame, code))));
+        }
         let bytecode = self.heap[code].compiled();
         let offset = bytecode.instructions.offset_of(frame.header().resume);
         let handler = bytecode.handlers.iter().find(|handler| handler.covers(offset));
         self.meter.ticks -= bytecode.handlers.len().min(1 << 16) as i32 + 64;
         let Some(&handler) = handler else { return false };
         frame.set_resume(bytecode.instructions.cursor(handler.target));
+        if is_guest && handler.is_catch_clause {
+            self.vm.last_throw = None;
+        }
         self.catch(Throw::in_flight())
             .map(|exception| frame.set(handler.exception, exception))
             .is_ok()

@@ -278,8 +278,7 @@ impl Context {
             }
             Opcode::Throw => {
                 self.debugger.iter_mut().for_each(|debugger| debugger.seen_exception = None);
-                let site = self.heap[code].compiled().site_before(frame.header().resume);
-                self.vm.last_throw_site = site.map(|site| (code, site.position));
+                self.vm.last_throw = None;
                 return Err(self.throw(value));
             }
             Opcode::Rethrow => return Err(self.throw(value)),

@@ -29,3 +29,4 @@ pub(crate) use debugging::ContextRecord;
 pub(crate) use driver::Progress;
 pub(crate) use frame::{Call, HEADER_SLOTS};
 pub(crate) use stack::Machine;
+pub(crate) use trace::{Activation, ActivationKind, StackTrace};

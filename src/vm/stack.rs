@@ -58,8 +58,10 @@ pub(crate) struct Machine {
     pub(super) paused_job: Option<Rc<Budget>>,
     /// An object whose first slot is `undefined`, for caches of absent properties.
     pub(super) absent_holder: Option<ObjectId>,
-    /// The code and source position of the last `throw` statement.
-    pub last_throw_site: Option<(crate::bytecode::CodeId, u32)>,
+    /// The bits of a thrown value that no guest code has caught yet, and where it was thrown.
+    pub last_throw: Option<(u64, crate::runtime::CodeSite)>,
+    /// The state of the job that has started and not finished.
+    pub(super) job_state: [Value; 2],
 }
 
 impl Machine {
@@ -90,7 +92,8 @@ impl Machine {
             stepped: None,
             paused_job: None,
             absent_holder: None,
-            last_throw_site: None,
+            last_throw: None,
+            job_state: [Value::UNDEFINED; 2],
         }
     }
 
@@ -152,7 +155,8 @@ impl Machine {
             continuations,
             new_target,
             absent_holder,
-            last_throw_site,
+            last_throw,
+            job_state,
             request,
             request_arguments,
             // `clear_dead_registers` has emptied these.
@@ -179,7 +183,8 @@ impl Machine {
         }
         segments.iter().for_each(|segment| segment.0.trace(tracer));
         continuations.iter().for_each(|(_, state)| state.trace(tracer));
-        (*new_target, *absent_holder, last_throw_site.map(|site| site.0)).trace(tracer);
+        (*new_target, *absent_holder, last_throw.map(|last| last.1)).trace(tracer);
+        job_state.trace(tracer);
         request.trace(tracer);
         request_arguments.trace(tracer);
     }

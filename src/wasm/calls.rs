@@ -55,6 +55,7 @@ impl PendingCall {
             state,
             value,
             is_throw: false,
+            thrown_at: None,
             realm: self.realm,
             budget: self.budget.clone(),
             kind: JobKind::Host,
@@ -260,7 +261,7 @@ pub(super) fn cancel_realm(cx: &mut Context, realm: u32) {
 fn cancel(cx: &mut Context, is_chosen: &dyn Fn(&Cancellable) -> bool) {
     let chosen = cx.agent_state::<Calls>().cancellable.iter().filter(|call| is_chosen(call));
     chosen.filter_map(|call| call.budget.upgrade()).for_each(|budget| budget.end(Limit::Cancelled));
-    outcomes::drop_ended_work(cx, "");
+    outcomes::drop_ended_work(cx, &Default::default());
 }
 
 pub(super) fn forget_finished(cx: &mut Context) {

@@ -42,7 +42,7 @@ impl Host for PackageHost {
         job: Job,
         delay: f64,
     ) -> Completion<Option<u32>> {
-        timers::add(cx, job, delay.ceil() as u32, false).map(Some)
+        timers::add(cx, job, delay.ceil() as u32, timers::Purpose::Platform).map(Some)
     }
 
     fn cancel_timeout(&self, cx: &mut Context, timeout: u32) {

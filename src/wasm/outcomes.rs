@@ -7,11 +7,11 @@ use super::calls::{Calls, number_of};
 use super::protocol::Event;
 use super::transfer::{self, Encoder, Writer};
 use super::{bridge, console, loads, realms, timers};
+use crate::bytecode::Place;
 use crate::heap::{JsString, ObjectId, PropertyKey, Value, names, trace_fields};
 use crate::modules;
-use crate::runtime::{
-    Budget, Completion, Context, ErrorData, Job, Limit, PromiseData, PromiseState, Throw,
-};
+use crate::runtime::{Budget, Completion, Context, Job, Limit, PromiseData, PromiseState, Throw};
+use crate::vm::StackTrace;
 use std::rc::Rc;
 
 /// The call number of an error that belongs to none.
@@ -63,7 +63,10 @@ fn report_rejection(
     started: Completion<Value>,
 ) -> Completion<Value> {
     match cx.slots::<PromiseData>(promise).filter(|data| !data.is_handled) {
-        Some(data) if started.is_ok() => report_error(cx, NO_CALL, data.result),
+        Some(&PromiseData { result, site, .. }) if started.is_ok() => {
+            cx.restore_throw_site(result, site);
+            report_error(cx, NO_CALL, result)
+        }
         _ => started,
     }
 }
@@ -95,10 +98,13 @@ fn report_settled(
     is_import: Completion<Value>,
 ) -> Completion<Value> {
     let (id, is_import) = (number_of(id), is_import? == Value::TRUE);
-    let &mut PromiseData { state, result, .. } = cx.require_slots(promise, "Promise")?;
+    let &mut PromiseData { state, result, site, .. } = cx.require_slots(promise, "Promise")?;
     match result.as_object() {
         _ if !cx.agent_state::<Calls>().pending.contains_key(&id) => Ok(Value::UNDEFINED),
-        _ if state == PromiseState::Rejected => report_error(cx, id, result),
+        _ if state == PromiseState::Rejected => {
+            cx.restore_throw_site(result, site);
+            report_error(cx, id, result)
+        }
         // A debugger's runs are shown and not copied, for a copy may run guest code. Their numbers are even.
         _ if cx.debugger.is_some() && id % 2 == 0 => {
             super::debug::report_values(cx, super::protocol::DebugEvent::Result, &[result]);
@@ -106,7 +112,7 @@ fn report_settled(
         }
         Some(namespace) if is_import => {
             let mut encoder = Encoder::new(cx);
-            let copied = encoder.exports(cx, namespace);
+            let copied = write_exports(cx, &mut encoder, namespace);
             report_copy(cx, Event::Exported, id, encoder, copied)
         }
         _ => report(cx, id, Ok(result)),
@@ -153,14 +159,37 @@ fn error_text(cx: &mut Context, error: Value, key: PropertyKey) -> Completion<Op
     Ok(cx.attempt(value)?.ok().and_then(Value::as_string))
 }
 
-fn report_error(cx: &mut Context, id: u32, error: Value) -> Completion<Value> {
-    let stack = match cx.slots::<ErrorData>(error) {
-        Some(data) => data.frames,
-        None => {
-            let frame = cx.last_throw_frame();
-            cx.new_string(&frame)
+/// For each export its name, whether copying it threw, and then the error or the value.
+fn write_exports(cx: &mut Context, encoder: &mut Encoder, namespace: ObjectId) -> Completion<()> {
+    cx.for_each_own_key(namespace, &mut |cx, key| {
+        if key.is_symbol() || key == names::THEN {
+            return Ok(());
         }
-    };
+        let name = cx.key_to_string(key);
+        encoder.string(cx, name)?;
+        let (path, start) = (["exports.", &cx.excerpt(name)].concat(), encoder.writer.len());
+        encoder.writer.boolean(false);
+        let value = cx.get(namespace, key);
+        let copied =
+            value.and_then(|value| encoder.value_or_refusal(cx, value, &path, namespace.into()));
+        let Err(error) = cx.attempt(copied)? else { return Ok(()) };
+        encoder.writer.truncate(start);
+        encoder.writer.boolean(true);
+        write_error(cx, encoder, error)
+    })
+}
+
+fn write_place(message: &mut Writer, place: Option<&Place>) {
+    message.text_or_null(place.map(|place| &*place.url));
+    if let Some(place) = place {
+        message.count(place.line);
+        message.count(place.column);
+    }
+}
+
+/// What makes a GuestError: the name, the message, the stack, the place and a copy.
+fn write_error(cx: &mut Context, encoder: &mut Encoder, error: Value) -> Completion<()> {
+    let (stack, place) = cx.origin_of_thrown(error);
     let name = error_text(cx, error, names::NAME)?.unwrap_or_else(|| cx.new_string("Error"));
     let message = match error_text(cx, error, names::MESSAGE)?.or(error.as_string()) {
         Some(message) => message,
@@ -170,12 +199,16 @@ fn report_error(cx: &mut Context, id: u32, error: Value) -> Completion<Value> {
             cx.new_string(&shown)
         }
     };
-    let mut encoder = Encoder::new(cx);
     for text in [name, message, stack] {
         encoder.writer.units(cx.string_prefix(text, MAX_MESSAGE_LENGTH).units());
     }
-    let copied = encoder.value_or_refusal(cx, error, "thrown", Value::UNDEFINED);
-    let _ = cx.attempt(copied)?;
+    write_place(&mut encoder.writer, place.as_ref());
+    encoder.thrown(cx, error)
+}
+
+fn report_error(cx: &mut Context, id: u32, error: Value) -> Completion<Value> {
+    let mut encoder = Encoder::new(cx);
+    write_error(cx, &mut encoder, error)?;
     if id == NO_CALL && !console::admit_output(cx, encoder.writer.len()) {
         return Ok(Value::UNDEFINED);
     }
@@ -188,6 +221,8 @@ pub(super) fn report_overflow(cx: &mut Context, id: u32) {
     ["RangeError", "Maximum call stack size exceeded", ""]
         .into_iter()
         .for_each(|text| message.text(text));
+    write_place(&mut message, None);
+    message.undefined();
     bridge::send(cx, Event::Threw, id, message.bytes());
 }
 
@@ -216,7 +251,7 @@ pub(super) fn terminated(cx: &mut Context, budget: &Rc<Budget>) {
     }
 }
 
-fn report_end(cx: &mut Context, id: u32, limit: Limit, stack: &str) {
+fn report_end(cx: &mut Context, id: u32, limit: Limit, stack: &StackTrace) {
     let mut message = Writer::default();
     message.text(match limit {
         Limit::Cpu => "cpu",
@@ -224,12 +259,13 @@ fn report_end(cx: &mut Context, id: u32, limit: Limit, stack: &str) {
         Limit::Memory => "memory",
         Limit::Cancelled => "cancelled",
     });
-    message.text(stack);
+    message.text(&stack.text);
+    write_place(&mut message, stack.place.as_ref());
     bridge::send(cx, Event::Ended, id, message.bytes());
 }
 
 /// Rejects the calls whose budgets have ended, and drops all that they were waiting for.
-pub(super) fn drop_ended_work(cx: &mut Context, stack: &str) {
+pub(super) fn drop_ended_work(cx: &mut Context, stack: &StackTrace) {
     timers::drop_ended(cx);
     loads::withdraw_unwanted(cx);
     transfer::promises::drop_ended(cx);

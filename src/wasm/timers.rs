@@ -16,12 +16,20 @@ const MAX_TIMERS: usize = 100_000;
 const MAX_UNDELAYED_NESTING: u32 = 5;
 
 pub(super) static GLOBALS: &[Member] = &[
-    Member::method("setTimeout", 1, |cx, call| set_timer(cx, call, false)),
-    Member::method("setInterval", 1, |cx, call| set_timer(cx, call, true)),
+    Member::method("setTimeout", 1, |cx, call| set_timer(cx, call, Purpose::Timeout)),
+    Member::method("setInterval", 1, |cx, call| set_timer(cx, call, Purpose::Interval)),
     Member::method("clearTimeout", 0, clear_timer),
     Member::method("clearInterval", 0, clear_timer),
     Member::method("queueMicrotask", 1, queue_microtask),
 ];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Timeout,
+    Interval,
+    /// The timeout of an `AbortSignal` or of `Atomics.waitAsync`, which the guest cannot clear.
+    Platform,
+}
 
 struct Timer {
     job: Job,
@@ -36,7 +44,9 @@ struct Timers {
     /// The bits of the due time, which is never negative; the order of scheduling; the timer, which may have been cleared.
     queue: BinaryHeap<Reverse<(u64, u64, u32)>>,
     scheduled_count: u64,
-    last_id: u32,
+    /// The guest's numbers count up, and those of the platform's own timers down.
+    last_id: i32,
+    last_platform_id: i32,
     /// Of the timer whose job, or one that followed from it, is running.
     nesting: u32,
 }
@@ -48,6 +58,19 @@ impl Trace for Timers {
 }
 
 impl Timers {
+    fn unused_id(&mut self, purpose: Purpose) -> u32 {
+        let (last, step) = match purpose {
+            Purpose::Platform => (&mut self.last_platform_id, -1),
+            _ => (&mut self.last_id, 1),
+        };
+        loop {
+            *last = *last % i32::MAX + step;
+            if !self.active.contains_key(&last.cast_unsigned()) {
+                return last.cast_unsigned();
+            }
+        }
+    }
+
     fn schedule(&mut self, id: u32, mut timer: Timer) {
         timer.nesting = self.nesting.saturating_add(1);
         let delay = timer.delay.max((timer.nesting > MAX_UNDELAYED_NESTING).into());
@@ -81,7 +104,7 @@ fn run_callback(
     cx.tail_call(callback, this, &arguments)
 }
 
-pub(super) fn set_timer(cx: &mut Context, call: Call, repeats: bool) -> Completion<Value> {
+pub(super) fn set_timer(cx: &mut Context, call: Call, purpose: Purpose) -> Completion<Value> {
     let callback = cx.require_callable(call.arg(0))?;
     let delay = cx.to_int32(call.arg(1))?.max(0).cast_unsigned();
     cx.charge(4 + call.arguments().len())?;
@@ -89,16 +112,15 @@ pub(super) fn set_timer(cx: &mut Context, call: Call, repeats: bool) -> Completi
     let job = cx
         .new_job(run_callback, [callback.into(), cx.global_object().into()], arguments.into())
         .of_kind(JobKind::Timer);
-    add(cx, job, delay, repeats).map(Value::from)
+    add(cx, job, delay, purpose).map(Value::from)
 }
 
-pub(super) fn add(cx: &mut Context, job: Job, delay: u32, repeats: bool) -> Completion<u32> {
+pub(super) fn add(cx: &mut Context, job: Job, delay: u32, purpose: Purpose) -> Completion<u32> {
     if cx.agent_state::<Timers>().active.len() >= MAX_TIMERS {
         return Err(cx.range_error("Too many timers: 100,000 may be set at once"));
     }
     let timers = cx.agent_state::<Timers>();
-    timers.last_id = timers.last_id % i32::MAX.cast_unsigned() + 1;
-    let id = timers.last_id;
+    let (id, repeats) = (timers.unused_id(purpose), purpose == Purpose::Interval);
     timers.schedule(id, Timer { job, delay, repeats, nesting: 0 });
     Ok(id)
 }
@@ -110,7 +132,7 @@ pub(super) fn remove(cx: &mut Context, id: u32) {
 fn clear_timer(cx: &mut Context, call: Call) -> Completion<Value> {
     let (id, realm) = (cx.to_uint32(call.arg(0))?, cx.realm());
     let active = &mut cx.agent_state::<Timers>().active;
-    if active.get(&id).is_some_and(|timer| timer.job.realm == realm) {
+    if id.cast_signed() > 0 && active.get(&id).is_some_and(|timer| timer.job.realm == realm) {
         active.remove(&id);
     }
     Ok(Value::UNDEFINED)
@@ -157,7 +179,11 @@ pub(super) fn view(cx: &mut Context, json: &mut crate::inspect::Json) {
         .filter_map(|Reverse((due, _, id))| Some((due, id, timers.active.get(&id)?)));
     json.open_array();
     for (due, id, timer) in due.take(MAX_VIEWED) {
-        json.open_object().key("id").number(id.into()).key("dueInMs").number(f64::from_bits(due));
+        json.open_object()
+            .key("id")
+            .number(id.cast_signed().into())
+            .key("dueInMs")
+            .number(f64::from_bits(due));
         cx.view_job_site(json.key("repeats").boolean(timer.repeats), &timer.job);
         cx.view_value(json.key("callback"), timer.job.state[0]);
         json.close_object();

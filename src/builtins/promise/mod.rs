@@ -117,6 +117,7 @@ fn with_resolvers(cx: &mut Context, constructor: Value) -> Completion<Value> {
     let capability = cx.new_promise_capability(constructor)?;
     let (promise, [resolve, reject]) =
         (cx.capability_promise(capability), cx.capability_functions(capability));
+    cx.note_promise_origin(promise);
     let result = cx.new_plain_object();
     for (key, value) in
         [(names::PROMISE, promise.into()), (names::RESOLVE, resolve), (names::REJECT, reject)]

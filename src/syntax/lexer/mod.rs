@@ -16,12 +16,15 @@ pub(super) use token::{Token, TokenKind};
 
 /// Covers the parser's work on a token too; text costs one more for each code unit.
 const TOKEN_COST: usize = 8;
+/// Each frame of a stack trace repeats it.
+const LONGEST_SOURCE_URL: usize = 2048;
 
 pub(super) struct Lexer<'a> {
     pub source: &'a [u16],
     pub position: usize,
     pub names: Names,
     pub meter: Meter<'a>,
+    pub source_url: Option<&'a [u16]>,
     allow_html_comments: bool,
     /// The value of a literal or word that differs from its text.
     buffer: Vec<u16>,
@@ -34,6 +37,7 @@ impl<'a> Lexer<'a> {
             position: 0,
             names,
             meter,
+            source_url: None,
             allow_html_comments: !is_module,
             buffer: Vec::new(),
         }
@@ -121,7 +125,7 @@ impl<'a> Lexer<'a> {
         loop {
             match self.byte(0) {
                 b' ' | b'\t' => self.skip_while(|unit| unit == 0x20 || unit == 0x09)?,
-                b'/' if self.byte(1) == b'/' => self.skip_line()?,
+                b'/' if self.byte(1) == b'/' => self.line_comment()?,
                 b'/' if self.byte(1) == b'*' => newline |= self.skip_block_comment()?,
                 b'#' if self.position == 0 && self.byte(1) == b'!' => self.skip_line()?,
                 b'<' if self.allow_html_comments && self.looking_at(b"<!--") => self.skip_line()?,
@@ -139,6 +143,27 @@ impl<'a> Lexer<'a> {
                 _ => return Ok(newline),
             }
         }
+    }
+
+    /// Notes a `//# sourceURL=name`, which holds no space or quote.
+    fn line_comment(&mut self) -> Parsed<()> {
+        const KEY: &[u8] = b" sourceURL=";
+        let is_directive = matches!(self.byte(2), b'#' | b'@');
+        self.position += if is_directive { 3 } else { 2 };
+        if !is_directive || !self.looking_at(KEY) {
+            return self.skip_line();
+        }
+        let is_blank = |unit| is_space(unit) && !is_line_terminator(unit);
+        self.position += KEY.len();
+        self.skip_while(is_blank)?;
+        let start = self.position;
+        self.skip_while(|unit| !is_space(unit) && unit != 0x22 && unit != 0x27)?;
+        let url = &self.source[start..self.position];
+        self.skip_while(is_blank)?;
+        let is_whole = self.at_end() || is_line_terminator(self.unit(0));
+        self.source_url =
+            (is_whole && (1..=LONGEST_SOURCE_URL).contains(&url.len())).then_some(url);
+        self.skip_line()
     }
 
     fn skip_line(&mut self) -> Parsed<()> {

@@ -128,6 +128,7 @@ impl Parser<'_> {
         if binding.kind.is_lexical() {
             return self.name_error(position, REDECLARED, name);
         }
+        binding.declared_at = position;
         if binding.kind == BindingKind::Var {
             binding.kind = kind;
         }
@@ -162,7 +163,9 @@ impl Parser<'_> {
             // A jump to a later case skips the declaration.
             initialized_at = u32::MAX;
         }
-        self.ast[self.scope].add(name, kind, initialized_at);
+        let scope = &mut self.ast[self.scope];
+        let index = scope.add(name, kind, initialized_at);
+        scope.bindings[index].declared_at = position;
         Ok(())
     }
 

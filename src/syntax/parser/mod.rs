@@ -55,7 +55,11 @@ pub(crate) fn parse(source: &[u16], options: Options) -> Result<Ast, ParseError>
         depth_limit: max_depth.saturating_mul(LEVEL),
     };
     match parser.program(goal) {
-        Ok(()) => Ok(parser.ast),
+        Ok(()) => {
+            parser.ast.source_url =
+                parser.lexer.source_url.map(|url| String::from_utf16_lossy(url).into());
+            Ok(parser.ast)
+        }
         Err(error) => Err(*error),
     }
 }

@@ -164,13 +164,16 @@ impl Parser<'_> {
 
     /// Reads a specifier with its attributes, and gives its index among the requests.
     fn module_request(&mut self) -> Parsed<u32> {
+        let position = self.token.start;
         let specifier = self.expect_name(TokenKind::String)?;
         let attributes =
             if self.eat_keyword(Name::WITH)? { self.attributes()? } else { Vec::new() };
         let requests = &mut self.ast.module.requests;
+        let positions = &mut self.ast.module.request_positions;
         let entry = self.module.requests.entry(ModuleRequest { specifier, attributes });
         Ok(*entry.or_insert_with_key(|request| {
             requests.push(request.clone());
+            positions.push(position);
             requests.len() as u32 - 1
         }))
     }

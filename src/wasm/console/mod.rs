@@ -128,8 +128,7 @@ fn show_first(cx: &mut Context, call: Call) -> Completion<Value> {
 fn trace(cx: &mut Context, call: Call) -> Completion<Value> {
     let text = format::format(cx, call.arguments())?;
     let text =
-        [if text.is_empty() { "Trace" } else { "Trace: " }, &text, &cx.stack_trace(10, None)]
-            .concat();
+        [if text.is_empty() { "Trace" } else { "Trace: " }, &text, &cx.stack_trace().text].concat();
     print(cx, Level::Log, &text)
 }
 

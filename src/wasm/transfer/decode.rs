@@ -225,7 +225,7 @@ impl Decoder<'_> {
             cx.heap.add_property(error, names::NAME, name.into(), Attributes::HIDDEN);
         }
         cx.heap.add_property(error, names::MESSAGE, message.into(), Attributes::HIDDEN);
-        cx.install_stack(error, "", None);
+        cx.install_stack(error, None);
         if self.is_local {
             let stack = self.string(cx)?;
             let stack = Descriptor::data(stack.into(), Attributes::HIDDEN);

@@ -44,6 +44,17 @@ struct Container {
     /// Counts the items and then the keys.
     position: usize,
     root_height: usize,
+    /// The message before the item or property that is being written.
+    before_part: Mark,
+}
+
+/// How much had been written at some moment.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    bytes: usize,
+    objects: usize,
+    keys: usize,
+    crossings: usize,
 }
 
 /// What crosses by reference. It is registered only once the message is sure to be sent.
@@ -64,6 +75,7 @@ pub(crate) struct Encoder {
     costly_copies: usize,
     /// The message is not for the embedder: nothing crosses by reference, and `then` is no danger.
     is_local: bool,
+    keeps_error_fields: bool,
 }
 
 impl Encoder {
@@ -78,6 +90,7 @@ impl Encoder {
             open: Vec::new(),
             costly_copies: 0,
             is_local: false,
+            keeps_error_fields: false,
         }
     }
 
@@ -116,12 +129,9 @@ impl Encoder {
         name: &str,
         this: Value,
     ) -> Completion<()> {
-        let before = (self.writer.len(), self.objects.len(), self.keys.len(), self.crossings.len());
+        let before = self.mark();
         let Err(failure) = self.value(cx, value, this) else { return Ok(()) };
-        self.writer.0.truncate(before.0);
-        self.objects.truncate(before.1);
-        self.keys.truncate(before.2);
-        self.crossings.truncate(before.3);
+        self.go_back(before);
         let (kind, message) = self.explain(cx, failure, name)?;
         self.writer.tag(Tag::NoCopy);
         self.writer.boolean(matches!(kind, ErrorKind::Range));
@@ -141,17 +151,31 @@ impl Encoder {
         })
     }
 
-    /// Names and values in turn.
-    pub fn exports(&mut self, cx: &mut Context, namespace: ObjectId) -> Completion<()> {
-        cx.for_each_own_key(namespace, &mut |cx, key| {
-            if key.is_symbol() || key == names::THEN {
-                return Ok(());
-            }
-            let (name, value) = (cx.key_to_string(key), cx.get(namespace, key)?);
-            self.string(cx, name)?;
-            let path = ["exports.", &cx.excerpt(name)].concat();
-            self.value_or_refusal(cx, value, &path, namespace.into())
-        })
+    /// Writes what the guest threw, or `undefined`. Its errors keep those of their fields that have a copy.
+    pub fn thrown(&mut self, cx: &mut Context, value: Value) -> Completion<()> {
+        self.keeps_error_fields = true;
+        let copied = self.value_or_refusal(cx, value, "thrown", Value::UNDEFINED);
+        self.keeps_error_fields = false;
+        if cx.attempt(copied)?.is_err() {
+            self.writer.undefined();
+        }
+        Ok(())
+    }
+
+    fn mark(&self) -> Mark {
+        Mark {
+            bytes: self.writer.len(),
+            objects: self.objects.len(),
+            keys: self.keys.len(),
+            crossings: self.crossings.len(),
+        }
+    }
+
+    fn go_back(&mut self, mark: Mark) {
+        self.writer.truncate(mark.bytes);
+        self.objects.truncate(mark.objects);
+        self.keys.truncate(mark.keys);
+        self.crossings.truncate(mark.crossings);
     }
 
     fn explain(
@@ -180,26 +204,68 @@ impl Encoder {
     fn value(&mut self, cx: &mut Context, value: Value, this: Value) -> Result<(), Failure> {
         let root_height = cx.roots.len();
         self.write(cx, value, None, this)?;
-        while let Some(container) = self.open.last_mut() {
-            cx.roots.truncate(container.root_height);
-            let (object, position) = (container.object, container.position);
-            container.position += 1;
-            if position < container.item_count {
-                let item = match container.items {
-                    Some(items) => cx.items(items)[position],
-                    None => cx.get_index(object, position as u64)?,
-                };
-                self.write(cx, item, None, Value::UNDEFINED)?;
-            } else if let Some(key) = container.key(cx, position) {
-                let tag = container.tag;
-                self.property(cx, object, key, tag)?;
-            } else {
-                self.writer.count(0);
-                self.open.pop();
+        while !self.open.is_empty() {
+            if let Err(failure) = self.step(cx) {
+                self.drop_error_field(cx, failure)?;
             }
         }
         cx.roots.truncate(root_height);
         Ok(())
+    }
+
+    /// Writes the next part of the innermost container.
+    fn step(&mut self, cx: &mut Context) -> Result<(), Failure> {
+        let mark = self.mark();
+        let Some(container) = self.open.last_mut() else { return Ok(()) };
+        cx.roots.truncate(container.root_height);
+        let (object, tag, position) = (container.object, container.tag, container.position);
+        (container.position, container.before_part) = (position + 1, mark);
+        if position < container.item_count {
+            let item = match container.items {
+                Some(items) => cx.items(items)[position],
+                None => cx.get_index(object, position as u64)?,
+            };
+            self.write(cx, item, None, Value::UNDEFINED)
+        } else if let Some(key) = container.key(cx, position) {
+            self.property(cx, object, key, tag)
+        } else {
+            self.writer.count(0);
+            self.open.pop();
+            Ok(())
+        }
+    }
+
+    /// A thrown error is worth more than any one of its fields.
+    fn drop_error_field(&mut self, cx: &mut Context, failure: Failure) -> Result<(), Failure> {
+        let error = self.open.iter().rposition(|container| container.tag == Tag::Error);
+        let Some(depth) = error.filter(|_| self.keeps_error_fields) else { return Err(failure) };
+        if let Failure::Thrown(throw) = failure {
+            cx.catch(throw)?;
+        }
+        self.open.truncate(depth + 1);
+        self.go_back(self.open[depth].before_part);
+        Ok(())
+    }
+
+    /// A property that an error's copy is to have, and whether it is enumerable there.
+    fn error_field(
+        &self,
+        cx: &mut Context,
+        error: ObjectId,
+        key: PropertyKey,
+    ) -> Completion<Option<(Value, bool)>> {
+        let Some(own) = cx.get_own_property(error, key)? else { return Ok(None) };
+        if !(self.keeps_error_fields && own.is_enumerable()) {
+            let is_kept = (key == names::CAUSE || key == names::ERRORS) && !own.is_accessor();
+            return Ok(is_kept.then_some((own.value, false)));
+        }
+        let value = cx.get(error, key)?;
+        let is_kept = match key {
+            names::NAME | names::MESSAGE | names::STACK => value.is_string(),
+            names::THEN => !cx.is_callable(value),
+            _ => true,
+        };
+        Ok(is_kept.then_some((value, true)))
     }
 
     fn property(
@@ -210,15 +276,12 @@ impl Encoder {
         tag: Tag,
     ) -> Result<(), Failure> {
         cx.charge(1)?;
-        let value = match tag {
+        let found = match tag {
             _ if key.is_symbol() => None,
-            Tag::Error => cx
-                .get_own_property(object, key)?
-                .filter(|own| !own.is_accessor())
-                .map(|own| own.value),
-            _ => cx.get_enumerable_own(object, key)?,
+            Tag::Error => self.error_field(cx, object, key)?,
+            _ => cx.get_enumerable_own(object, key)?.map(|value| (value, true)),
         };
-        let Some(value) = value else { return Ok(()) };
+        let Some((value, is_enumerable)) = found else { return Ok(()) };
         if key == names::THEN && !self.is_local && cx.is_callable(value) {
             self.open.pop();
             return Err(THENABLE);
@@ -231,6 +294,9 @@ impl Encoder {
                 let name = cx.key_to_string(key);
                 self.string(cx, name)?;
             }
+        }
+        if tag == Tag::Error && !self.is_local {
+            self.writer.boolean(is_enumerable);
         }
         let holder = Some(object).filter(|_| tag != Tag::Error);
         self.write(cx, value, holder, holder.into())
@@ -293,7 +359,7 @@ impl Encoder {
         Ok(!is_new)
     }
 
-    fn string(&mut self, cx: &mut Context, string: JsString) -> Completion<()> {
+    pub fn string(&mut self, cx: &mut Context, string: JsString) -> Completion<()> {
         let text = cx.text(string)?;
         let unit_size = if matches!(text.units(), crate::heap::Units::Latin1(_)) { 1 } else { 2 };
         self.make_room(cx, text.len() * unit_size)?;
@@ -354,8 +420,12 @@ impl Encoder {
                     let text = cx.get(object, key)?.as_string();
                     self.string(cx, text.unwrap_or(JsString::EMPTY))?;
                 }
-                let keys =
-                    cx.list_from(&[names::CAUSE, names::ERRORS].map(PropertyKey::to_compact_value));
+                let keys = match self.keeps_error_fields {
+                    true => cx.own_property_keys(object)?,
+                    false => cx.list_from(
+                        &[names::CAUSE, names::ERRORS].map(PropertyKey::to_compact_value),
+                    ),
+                };
                 self.begin(cx, object, Tag::Error, (None, 0), Some(keys))?;
             }
             Kind::Promise if self.is_local => return Err(Failure::NoCopy("a promise")),
@@ -461,6 +531,7 @@ impl Encoder {
             item_count,
             keys,
             position: 0,
+            before_part: Mark::default(),
             root_height,
         });
         Ok(())

@@ -20,6 +20,7 @@ impl Trace for HostPromises {
 /// What follows the promise will run on `budget`.
 pub(super) fn adopt(cx: &mut Context, id: u32, budget: &Rc<Budget>) -> ObjectId {
     let promise = cx.new_promise(None);
+    cx.note_promise_origin(promise);
     let job = Job {
         budget: budget.clone(),
         ..cx.new_job(settle_twin, [promise.into(), Value::UNDEFINED], Value::UNDEFINED)

@@ -17,6 +17,14 @@ impl Writer {
         self.0.len()
     }
 
+    pub fn truncate(&mut self, length: usize) {
+        self.0.truncate(length);
+    }
+
+    pub fn undefined(&mut self) {
+        self.tag(Tag::Undefined);
+    }
+
     pub(super) fn tag(&mut self, tag: Tag) {
         self.0.push(tag as u8);
     }

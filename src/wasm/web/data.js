@@ -61,10 +61,10 @@ function makeStructuredClone() {
 }
 
 function makePerformance() {
-  const start = timerTime();
+  const start = webGlobal("timerOrigin");
   // As coarse as a page's own clock, whatever the host.
   const now = () => toIntegerOrInfinity((timerTime() - start) * 10) / 10;
-  return publish("Performance", { timeOrigin: epochTime(), now });
+  return publish("Performance", { timeOrigin: webGlobal("epochOrigin"), now });
 }
 
 function makeCrypto() {

@@ -82,7 +82,9 @@ pub(crate) static HELPERS: [NativeFunction; 13] = [
         Ok(bridge::with(|bridge| bridge.timer_time()).into())
     }),
     NativeFunction::new("epochTime", 0, |cx, _| Ok(cx.host.epoch_time().into())),
-    NativeFunction::new("startTimer", 2, |cx, call| timers::set_timer(cx, call, false)),
+    NativeFunction::new("startTimer", 2, |cx, call| {
+        timers::set_timer(cx, call, timers::Purpose::Platform)
+    }),
     NativeFunction::new("enqueueCall", 1, timers::queue_microtask),
 ];
 
@@ -100,6 +102,15 @@ static STAND_IN: NativeFunction = NativeFunction::new("", 0, |cx, call| {
 });
 
 pub(super) fn add_globals(cx: &mut Context) {
+    // `performance` is made late, and counts from now.
+    let origins = [
+        ("timerOrigin", bridge::with(|bridge| bridge.timer_time())),
+        ("epochOrigin", cx.host.epoch_time()),
+    ];
+    for (name, time) in origins {
+        let (made, key) = (cx.heap[cx.realm()].self_hosted, cx.key(name));
+        cx.heap.add_property(made, key, time.into(), Attributes::DEFAULT);
+    }
     let global = cx.global_object();
     for name in GLOBALS.split(' ') {
         let key = cx.key(name);
