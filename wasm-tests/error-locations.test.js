@@ -44,6 +44,7 @@ const SCRIPTS = [
   "(async () => {\n\nawait refuse() })()",
   "(async () => {\n\nawait import('./gone.js') })()",
   "\n\nimport('gone')",
+  "Promise.resolve('{')\n\n.then(JSON.parse)",
   "\n\nPromise.any([Promise.reject(1)])",
   "\n\nlet taken = [\n]",
   "\n\nvar taken",

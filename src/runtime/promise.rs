@@ -263,6 +263,10 @@ impl Context {
         let handlers = handlers
             .map(|handler| if self.is_callable(handler) { handler } else { Value::UNDEFINED });
         let state = capability.map(|capability| capability.0).into();
+        // In `then(JSON.parse)`, no guest code is running when the handler throws.
+        if let Some(derived) = capability.filter(|_| self.native_function(handlers[0]).is_some()) {
+            self.note_promise_origin(derived.0);
+        }
         self.add_reaction(
             promise,
             Reaction {
