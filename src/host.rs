@@ -32,6 +32,7 @@ pub(crate) trait Host: std::any::Any {
         Ok(false)
     }
 
+    /// HostEnqueueTimeoutJob.
     /// <https://tc39.es/ecma262/#sec-hostenqueuetimeoutjob>. Gives a number for [`Host::cancel_timeout`],
     /// or `None` from a host that polls for timeouts instead.
     fn enqueue_timeout_job(
@@ -63,6 +64,7 @@ pub(crate) trait Host: std::any::Any {
         Ok(specifier.into())
     }
 
+    /// HostLoadImportedModule.
     /// <https://tc39.es/ecma262/#sec-HostLoadImportedModule>, once for each realm, URL and type,
     /// and again after a failure. The host answers, now or later, through
     /// [`modules::finish_loading_imported_module`].

@@ -110,7 +110,9 @@ fn unregister(cx: &mut Context, call: Call) -> Completion<Value> {
     Ok(has_removed.into())
 }
 
-/// One turn of <https://tc39.es/ecma262/#sec-cleanup-finalization-registry>.
+/// One turn of CleanupFinalizationRegistry: each callback is a job, on the budget that registered
+/// it.
+/// <https://tc39.es/ecma262/#sec-cleanup-finalization-registry>
 fn next_cleanup_job(cx: &mut Context, object: ObjectId) -> Option<Job> {
     let registry = cx.slots_mut::<Registry>(object)?;
     let Registration { held_value, budget, .. } = std::iter::from_fn(|| registry.due.pop())

@@ -35,7 +35,8 @@ impl InternalSlots for WeakRef {
     }
 }
 
-/// Throws unless <https://tc39.es/ecma262/#sec-canbeheldweakly>.
+/// Throws unless CanBeHeldWeakly.
+/// <https://tc39.es/ecma262/#sec-canbeheldweakly>
 pub(super) fn require_weak_key(cx: &mut Context, value: Value) -> Completion<Value> {
     if value.is_object()
         || value.as_symbol().is_some_and(|symbol| !super::symbol::is_registered(cx, symbol))

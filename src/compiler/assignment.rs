@@ -36,6 +36,9 @@ enum Reference {
 
 impl Compiler<'_> {
     /// The reference that a member expression evaluates to, good until `later` has been evaluated.
+    ///
+    /// For `super`, GetSuperBase is the prototype of the active function's home object.
+    /// HasSuperBinding is never asked, for the parser allows `super` only where it holds.
     pub(super) fn member_reference(
         &mut self,
         id: ExprId,

@@ -310,6 +310,8 @@ impl Compiler<'_> {
     }
 
     /// <https://tc39.es/ecma262/#sec-super-keyword-runtime-semantics-evaluation>
+    ///
+    /// Its BindThisValue is a test that the binding of `this` is still empty, and a store.
     pub(super) fn super_call(&mut self, arguments: List<ExprId>, span: Span, out: Register) {
         let new_target = self.pseudo_variable(Name::NEW_TARGET_BINDING, span, None);
         let function = self.pseudo_variable(Name::FUNCTION_BINDING, span, None);

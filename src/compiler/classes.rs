@@ -20,6 +20,9 @@ fn has_computed_field_key(element: &ClassElement) -> bool {
 
 impl Compiler<'_> {
     /// <https://tc39.es/ecma262/#sec-runtime-semantics-classdefinitionevaluation>
+    ///
+    /// The class's scope serves for NewPrivateEnvironment: each Private Name is the value of a
+    /// binding.
     pub(super) fn class_definition(&mut self, id: ClassId, name: FunctionName, out: Register) {
         let class = &self.ast[id];
         let elements = &self.ast[class.elements];

@@ -187,6 +187,10 @@ impl<'a> Compiler<'a> {
 
     /// Gives, by binding of the function's scope, the register that has its first value already;
     /// and the register with the rest parameter's array.
+    ///
+    /// NewFunctionEnvironment and BindThisValue cost nothing: the caller has put `this`, the
+    /// function and `new.target` in the frame, and they are given to their bindings here.
+    /// <https://tc39.es/ecma262/#sec-newfunctionenvironment>
     fn receive_arguments(&mut self, function: &Function) -> (Vec<Register>, Option<Register>) {
         let (scope, count) = (&self.ast[function.scope], function.parameters.len());
         let layout = self.choose_layout(function.scope, Self::maps_arguments(function), 0);

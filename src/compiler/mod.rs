@@ -14,6 +14,7 @@ mod declarations;
 mod emitter;
 mod expressions;
 mod functions;
+mod instantiation;
 mod literals;
 mod loops;
 mod scopes;

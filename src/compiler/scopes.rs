@@ -25,6 +25,9 @@ pub(super) fn is_held_elsewhere(ast: &Ast, scope: &Scope, binding: &Binding) -> 
 }
 
 /// Whether the scope's first hidden slot holds an object that has bindings as properties.
+///
+/// That slot is all that NewObjectEnvironment makes, for a `with` statement.
+/// <https://tc39.es/ecma262/#sec-newobjectenvironment>
 pub(super) fn has_binding_object(ast: &Ast, scope: &Scope) -> bool {
     let holds_variables = matches!(scope.kind, ScopeKind::Function | ScopeKind::FunctionBody);
     let is_sloppy = scope.function.is_some_and(|function| !ast[function].strict);

@@ -1,15 +1,11 @@
-//! Source text to something that can be called: parsing within the limits, and the declaration
-//! instantiation of scripts, modules and evals.
+//! Source text to something that can be called: parsing within the limits.
 
-use super::declarations::variable_scope;
 use super::functions::visible_name;
 use super::variables::Enclosing;
 use crate::bytecode::{OuterScope, Place, Script};
-use crate::heap::{
-    Attributes, EnvironmentId, JsString, ObjectFlags, ObjectId, PropertyKey, Text, Units, Value,
-};
+use crate::heap::{EnvironmentId, JsString, ObjectId, Text, Units, Value};
 use crate::regexp;
-use crate::runtime::{Completion, Context, Descriptor, ErrorKind, Throw};
+use crate::runtime::{Completion, Context, ErrorKind, Throw};
 use crate::syntax::ast::{ExprKind, FunctionKind, ScopeId, StmtKind};
 use crate::syntax::line_index::LineIndex;
 use crate::syntax::names::Name;
@@ -33,55 +29,6 @@ pub(super) struct SourceOptions<'a> {
 impl<'a> SourceOptions<'a> {
     pub fn new(goal: Goal<'a>, url: Rc<str>) -> Self {
         SourceOptions { goal, url, outer: None, is_self_hosted: false }
-    }
-}
-
-impl Script {
-    /// The scopes around a direct eval's call, innermost first.
-    fn calling_scopes(&self) -> impl Iterator<Item = Enclosing<'_>> {
-        self.outer
-            .iter()
-            .flat_map(|outer| Enclosing::chain(&outer.script, outer.scope, outer.position, 0))
-    }
-
-    /// Whether a lexical binding lies between a sloppy eval and the scope that its variables go to.
-    fn has_conflict(&self, name: Name) -> bool {
-        for scope in self.calling_scopes() {
-            let (kind, function) = (
-                scope.scope().kind,
-                scope.scope().function.map(|function| &scope.script.ast[function]),
-            );
-            // Variables of an eval among the parameters go outside all of the function's bindings.
-            let is_among_parameters = kind == ScopeKind::Function
-                && function.is_some_and(|function| function.has_parameter_expressions);
-            let conflicts = scope.find(self, name).is_some_and(|(_, binding)| match binding.kind {
-                _ if kind == ScopeKind::Script => false,
-                other => {
-                    other.is_lexical() || other == BindingKind::ClassName || is_among_parameters
-                }
-            });
-            if conflicts || variable_scope(std::iter::once(scope)).is_some() {
-                return conflicts;
-            }
-        }
-        false
-    }
-
-    pub(super) fn hoisting_is_blocked(&self, name: Name) -> bool {
-        self.has_conflict(name)
-    }
-
-    /// VarDeclaredNames of top-level code, with the block functions that Annex B adds.
-    pub(super) fn variable_names(&self) -> impl Iterator<Item = Name> {
-        let declared =
-            self.ast[ScopeId::ROOT].bindings.iter().filter(|binding| !binding.kind.is_lexical());
-        let hoisted = self
-            .ast
-            .hoisting_candidates
-            .iter()
-            .copied()
-            .filter(|&name| !self.hoisting_is_blocked(name));
-        hoisted.chain(declared.map(|binding| binding.name))
     }
 }
 
@@ -167,7 +114,7 @@ impl Context {
         Ok(script)
     }
 
-    fn top_level_function(
+    pub(super) fn top_level_function(
         &mut self,
         script: &Rc<Script>,
         environment: Option<EnvironmentId>,
@@ -191,32 +138,6 @@ impl Context {
         let function = self.ordinary_function_create(code, None);
         self.root(function);
         code
-    }
-
-    /// Declares the script's globals. Calling the result finishes ScriptEvaluation.
-    pub fn prepare_script(&mut self, script: Rc<Script>) -> Completion<ObjectId> {
-        let function = self.top_level_function(&script, None);
-        self.global_declaration_instantiation(&script, false)?;
-        Ok(function)
-    }
-
-    /// The module's body, and its environment with its functions in place and its imports not.
-    pub fn prepare_module(&mut self, script: Rc<Script>) -> Completion<(ObjectId, EnvironmentId)> {
-        let layout = script.known_layout(ScopeId::ROOT);
-        let environment = self.heap.new_environment(None, layout.length, layout.initialized);
-        let body = self.top_level_function(&script, Some(environment));
-        self.metered(&script.ast[ScopeId::ROOT].functions).for_each(|cx, declared| {
-            let name = visible_name(&script.ast[declared.function], Some(declared.name));
-            let name = cx.string_from_text(Units::Utf16(&script.ast.names[name]).into());
-            let code = cx.new_code(&script, Some(declared.function), name);
-            let function = cx.ordinary_function_create(code, Some(environment));
-            script
-                .module_slot(declared.name)
-                .into_iter()
-                .for_each(|slot| cx.heap[environment].set(slot, function.into()));
-            Ok(())
-        })?;
-        Ok((body, environment))
     }
 
     /// The function that the assembled text of CreateDynamicFunction defines.
@@ -281,111 +202,5 @@ impl Context {
             self.eval_declaration_instantiation(&script)?;
         }
         Ok(function)
-    }
-
-    /// <https://tc39.es/ecma262/#sec-evaldeclarationinstantiation> for sloppy code: the checks, and
-    /// global variables. The code itself adds variables to a function.
-    fn eval_declaration_instantiation(&mut self, script: &Script) -> Completion<()> {
-        let depth = script.calling_scopes().count();
-        for binding in
-            script.ast[ScopeId::ROOT].bindings.iter().filter(|binding| !binding.kind.is_lexical())
-        {
-            self.charge(depth.saturating_mul(1 + script.ast.names[binding.name].len() / 64))?;
-            if script.has_conflict(binding.name) {
-                let key = self.name_key(script, binding.name);
-                return Err(self.redeclaration(key, script, binding.declared_at));
-            }
-        }
-        let is_global = variable_scope(script.calling_scopes())
-            .is_none_or(|scope| scope.scope().kind == ScopeKind::Script);
-        if is_global { self.global_declaration_instantiation(script, true) } else { Ok(()) }
-    }
-
-    fn name_key(&mut self, script: &Script, name: Name) -> PropertyKey {
-        self.key_from_units(Units::Utf16(&script.ast.names[name]))
-    }
-
-    fn redeclaration(&mut self, key: PropertyKey, script: &Script, position: u32) -> Throw {
-        let throw = self.error_about(
-            ErrorKind::Syntax,
-            "Identifier '{name}' has already been declared",
-            &[key.to_compact_value()],
-        );
-        self.blame(throw, script, position)
-    }
-
-    /// <https://tc39.es/ecma262/#sec-globaldeclarationinstantiation>. Functions are declared as
-    /// `undefined`, and the code begins by setting them.
-    fn global_declaration_instantiation(
-        &mut self,
-        script: &Script,
-        is_eval: bool,
-    ) -> Completion<()> {
-        let (global, lexicals) = (self.global_object(), self.heap[self.realm()].global_lexicals);
-        let scope = &script.ast[ScopeId::ROOT];
-        let bindings =
-            || scope.bindings.iter().filter(|binding| !(is_eval && binding.kind.is_lexical()));
-        self.metered(bindings()).for_each(|cx, binding| {
-            let key = cx.name_key(script, binding.name);
-            let is_restricted =
-                cx.stored_property(global, key).is_some_and(|property| !property.is_configurable());
-            let is_taken = cx.heap.locate_own(lexicals, key).is_some()
-                || (binding.kind.is_lexical() && is_restricted);
-            if is_taken { Err(cx.redeclaration(key, script, binding.declared_at)) } else { Ok(()) }
-        })?;
-        let is_extensible = !self.heap[global].is(ObjectFlags::NOT_EXTENSIBLE);
-        self.metered(bindings().filter(|binding| !binding.kind.is_lexical())).for_each(
-            |cx, binding| {
-                let key = cx.name_key(script, binding.name);
-                let can_declare =
-                    cx.stored_property(global, key).map_or(is_extensible, |property| {
-                        binding.kind == BindingKind::Var
-                            || property.is_configurable()
-                            || (property.is_writable() && property.is_enumerable())
-                    });
-                if can_declare {
-                    Ok(())
-                } else {
-                    let throw = cx.key_error("Cannot declare the global '{name}'", key);
-                    Err(cx.blame(throw, script, binding.declared_at))
-                }
-            },
-        )?;
-
-        let attributes = if is_eval {
-            Attributes::DEFAULT
-        } else {
-            Attributes::DEFAULT - Attributes::CONFIGURABLE
-        };
-        let fresh = Descriptor::data(Value::UNDEFINED, attributes);
-        let functions = scope.functions.iter().map(|declared| (declared.name, true));
-        self.metered(functions.chain(script.variable_names().map(|name| (name, false)))).for_each(
-            |cx, (name, is_function)| {
-                let key = cx.name_key(script, name);
-                let existing = cx.stored_property(global, key);
-                if existing.map_or(cx.heap.locate_own(lexicals, key).is_none(), |existing| {
-                    is_function && existing.is_configurable()
-                }) {
-                    cx.define_own_property(global, key, &fresh)?;
-                }
-                Ok(())
-            },
-        )?;
-        self.metered(bindings().filter(|binding| binding.kind.is_lexical())).for_each(
-            |cx, binding| {
-                let key = cx.name_key(script, binding.name);
-                let attributes = if binding.kind == BindingKind::Const {
-                    Attributes::empty()
-                } else {
-                    Attributes::WRITABLE
-                };
-                cx.heap.add_property(lexicals, key, Value::EMPTY, attributes);
-                // Caches may name the property that this binding now hides.
-                if cx.heap.locate_own(global, key).is_some() {
-                    cx.heap.renew_dictionary(global);
-                }
-                Ok(())
-            },
-        )
     }
 }

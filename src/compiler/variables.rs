@@ -160,7 +160,9 @@ impl<'a> Compiler<'a> {
         self.checked_bindings.insert(binding);
     }
 
-    /// Finds the declared binding, and the objects that may hide it at run time.
+    /// GetIdentifierReference, with each declarative record's HasBinding answered now: finds the
+    /// declared binding, and the objects that may hide it at run time.
+    /// <https://tc39.es/ecma262/#sec-getidentifierreference>
     fn search(&mut self, name: Name, span: Span) -> (Variable, Vec<Enclosing<'a>>) {
         let mut objects = Vec::new();
         for scope in self.enclosing_scopes(span.start) {
@@ -179,7 +181,9 @@ impl<'a> Compiler<'a> {
         (global(name, span), objects)
     }
 
-    /// For a declaration, a private name or `this`, which no object can hide.
+    /// For a declaration, a private name or `this`, which no object can hide. A class's private
+    /// names are bindings of its scope, so this is ResolvePrivateIdentifier too.
+    /// <https://tc39.es/ecma262/#sec-resolve-private-identifier>
     pub(super) fn declared(&mut self, name: Name, span: Span) -> Variable {
         self.search(name, span).0
     }
@@ -407,7 +411,13 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// A register with the value of `this`, `new.target` or the active function.
+    /// ResolveThisBinding and GetNewTarget: a register with the value of `this`, `new.target` or
+    /// the active function.
+    ///
+    /// Each is a binding that only a function other than an arrow declares, which stands for
+    /// HasThisBinding, so GetThisEnvironment is the usual search and GetThisBinding the usual read.
+    /// Outside all functions, a script has the global object and a module `undefined`.
+    /// <https://tc39.es/ecma262/#sec-resolvethisbinding>
     pub(super) fn pseudo_variable(
         &mut self,
         name: Name,

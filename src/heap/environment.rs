@@ -33,7 +33,10 @@ impl Environment {
 }
 
 impl Heap {
-    /// The first `initialized` bindings are `undefined`, and the rest uninitialised.
+    /// NewDeclarativeEnvironment, with all of a scope's CreateMutableBinding and
+    /// CreateImmutableBinding at once: the first `initialized` bindings are `undefined`, and the
+    /// rest uninitialised. Only the compiler knows their names, and which are constant.
+    /// <https://tc39.es/ecma262/#sec-newdeclarativeenvironment>
     #[inline]
     pub fn new_environment(
         &mut self,

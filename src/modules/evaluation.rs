@@ -70,11 +70,7 @@ fn resume_ancestors(
 }
 
 /// <https://tc39.es/ecma262/#sec-moduleevaluation>; `reaction` is enqueued with the outcome.
-pub(super) fn evaluate_module(
-    cx: &mut Context,
-    module: Module,
-    reaction: Job,
-) -> Completion<Value> {
+pub(super) fn evaluate(cx: &mut Context, module: Module, reaction: Job) -> Completion<Value> {
     let mut walk = Walk::default();
     if cx[module].status == ModuleStatus::Linked {
         start_evaluating(cx, &mut walk, module);
@@ -84,6 +80,8 @@ pub(super) fn evaluate_module(
     continue_evaluation(cx, evaluation.into(), Ok(None))
 }
 
+/// The steps of InnerModuleEvaluation before its loop over the requests: the status, the indices
+/// and the stack.
 fn start_evaluating(cx: &mut Context, walk: &mut Walk, module: Module) {
     cx[module].pending_async_dependencies = Some(0);
     walk.enter(cx, module, ModuleStatus::Evaluating);
@@ -125,7 +123,12 @@ fn continue_evaluation(
     result
 }
 
-/// <https://tc39.es/ecma262/#sec-innermoduleevaluation>, as far as the next module whose body must run.
+/// <https://tc39.es/ecma262/#sec-innermoduleevaluation>, as far as the next module whose body must
+/// run.
+///
+/// The walk's path stands for the recursion. One call is [`start_evaluating`], then [`depend_on`]
+/// for each request, then the choice here between running and waiting, and last
+/// [`leave_evaluated`].
 fn inner_module_evaluation(cx: &mut Context, walk: &mut Walk) -> Completion<Option<Module>> {
     while let Some((module, required)) = walk.current(cx) {
         cx.charge(1)?;
@@ -140,8 +143,7 @@ fn inner_module_evaluation(cx: &mut Context, walk: &mut Walk) -> Completion<Opti
             None => {
                 let is_waiting = cx[module].pending_async_dependencies != Some(0);
                 if is_waiting || cx[module].has_top_level_await() {
-                    let count = &mut module_map(cx).async_evaluation_count;
-                    let rank = std::mem::replace(count, *count + 1);
+                    let rank = increment_module_async_evaluation_count(cx);
                     cx[module].async_evaluation_order = AsyncOrder::Rank(rank);
                     report_module_step(cx, module, "changed");
                 }
@@ -155,6 +157,17 @@ fn inner_module_evaluation(cx: &mut Context, walk: &mut Walk) -> Completion<Opti
     Ok(None)
 }
 
+/// <https://tc39.es/ecma262/#sec-IncrementModuleAsyncEvaluationCount>. No graph spans two realms, so
+/// each keeps a count of its own.
+fn increment_module_async_evaluation_count(cx: &mut Context) -> u32 {
+    let count = &mut module_map(cx).async_evaluation_count;
+    std::mem::replace(count, *count + 1)
+}
+
+/// The rest of a turn of InnerModuleEvaluation's loop over the requests, once the recursive call is
+/// over. A module on the stack lowers the ancestor index. Any other is seen through its cycle root,
+/// and passes on its error, which for one that had been evaluated is that call's early return. If
+/// it is still asynchronous, `module` waits for it.
 fn depend_on(cx: &mut Context, module: Module, mut required: Module) -> Completion<()> {
     if cx[required].status == ModuleStatus::Evaluating {
         lower_ancestor_index(cx, module, required);
@@ -174,6 +187,8 @@ fn depend_on(cx: &mut Context, module: Module, mut required: Module) -> Completi
     Ok(())
 }
 
+/// The steps of InnerModuleEvaluation after the body has run or been put off: if `module` is the
+/// root of a component, its members leave the stack, and get their cycle root and their status.
 fn leave_evaluated(cx: &mut Context, walk: &mut Walk, module: Module) {
     for member in walk.leave(cx, module) {
         cx[member].cycle_root = Some(module);
@@ -200,7 +215,9 @@ fn execute_module(
     cx.call_then(cx[module].body.into(), Value::UNDEFINED, &[], then, state)
 }
 
-/// The rest of <https://tc39.es/ecma262/#sec-execute-async-module>, given what a body returned.
+/// The rest of ExecuteAsyncModule, given what a body returned: the body is an async function, and
+/// makes the promise itself.
+/// <https://tc39.es/ecma262/#sec-execute-async-module>
 fn await_body(cx: &mut Context, module: Module, result: Value) {
     if let Some(promise) = result.as_object().filter(|_| cx[module].has_top_level_await()) {
         cx[module].body_promise = Some(promise);

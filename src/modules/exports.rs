@@ -76,7 +76,7 @@ pub(super) fn index_exports(cx: &mut Context, module: Module, script: &Script) -
 pub(super) fn star_modules(cx: &Context, module: Module) -> impl Iterator<Item = Module> {
     let record = &cx[module];
     let requests = record.entries().into_iter().flat_map(|entries| &entries.star_exports);
-    requests.map(|&request| record.loaded_modules[request as usize])
+    requests.map(|&request| record.get_imported_module(request))
 }
 
 /// <https://tc39.es/ecma262/#sec-resolveexport>
@@ -102,10 +102,10 @@ pub(super) fn resolve_export(
         let binding = match record.exports.get(&name).copied() {
             Some(Export::Resolved(binding)) => binding,
             Some(Export::Indirect { request, name: None }) => {
-                Binding { module: record.loaded_modules[request as usize], slot: None }
+                Binding { module: record.get_imported_module(request), slot: None }
             }
             Some(Export::Indirect { request, name: Some(name) }) => {
-                pending.push((record.loaded_modules[request as usize], name));
+                pending.push((record.get_imported_module(request), name));
                 continue;
             }
             None if name == names::DEFAULT => continue,

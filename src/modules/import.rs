@@ -1,6 +1,6 @@
 //! The ways into a module graph, `import()` and the host's own; and `import.meta`.
 
-use super::evaluation::evaluate_module;
+use super::evaluation::evaluate;
 use super::linking::link;
 use super::loading::{
     attribute_type, import_state, inner_module_loading, load_entry, resolve_specifier,
@@ -63,7 +63,7 @@ fn link_and_evaluate(
         return Ok(Value::UNDEFINED);
     }
     let reaction = cx.new_job(settle_import, state, Value::UNDEFINED);
-    evaluate_module(cx, module, reaction)
+    evaluate(cx, module, reaction)
 }
 
 fn settle_import(
@@ -143,6 +143,8 @@ pub(crate) fn import_meta(cx: &mut Context, owner: Value) -> Completion<Value> {
     Ok(cx.root(cx[module].import_meta.into()))
 }
 
+/// LoadRequestedModules begins with this state, and goes on in [`inner_module_loading`].
+/// <https://tc39.es/ecma262/#sec-LoadRequestedModules>
 fn new_import(cx: &mut Context, is_dynamic: bool) -> ObjectId {
     let state = Import {
         promise: cx.new_promise(None),

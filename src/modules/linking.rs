@@ -8,7 +8,7 @@ use super::record::{
     Module, ModuleStatus, lower_ancestor_index, new_value_environment, set_module_status,
 };
 use crate::bytecode::Script;
-use crate::heap::trace_fields;
+use crate::heap::{EnvironmentId, trace_fields};
 use crate::runtime::{Completion, Context, ErrorKind};
 use crate::syntax::module_entries::ImportName;
 
@@ -111,19 +111,30 @@ fn initialize_environment(cx: &mut Context, module: Module) -> Completion<()> {
     cx.metered(&script.ast.module.imports).for_each(|cx, entry| {
         let binding =
             resolve_import(cx, module, &script, entry.request, entry.import_name, entry.position)?;
-        let source = match binding.slot {
-            Some(_) => cx[binding.module].environment,
-            None => {
-                let namespace = get_module_namespace(cx, binding.module)?;
-                Some(new_value_environment(cx, namespace.into()))
-            }
-        };
-        if let Some(slot) = script.module_slot(entry.local_name) {
-            cx.heap[environment].set(slot, source.into());
-            cx.heap[environment].set(slot + 1, binding.slot.unwrap_or(0).into());
-        }
-        Ok(())
+        create_import_binding(cx, environment, script.module_slot(entry.local_name), binding)
     })
+}
+
+/// <https://tc39.es/ecma262/#sec-createimportbinding>. It takes two slots: the environment that has
+/// the value, and the slot there. A namespace gets an environment to itself.
+fn create_import_binding(
+    cx: &mut Context,
+    environment: EnvironmentId,
+    slot: Option<u32>,
+    binding: Binding,
+) -> Completion<()> {
+    let source = match binding.slot {
+        Some(_) => cx[binding.module].environment,
+        None => {
+            let namespace = get_module_namespace(cx, binding.module)?;
+            Some(new_value_environment(cx, namespace.into()))
+        }
+    };
+    if let Some(slot) = slot {
+        cx.heap[environment].set(slot, source.into());
+        cx.heap[environment].set(slot + 1, binding.slot.unwrap_or(0).into());
+    }
+    Ok(())
 }
 
 fn resolve_import(
@@ -134,7 +145,7 @@ fn resolve_import(
     name: ImportName,
     position: u32,
 ) -> Completion<Binding> {
-    let exporter = cx[importer].loaded_modules[request as usize];
+    let exporter = cx[importer].get_imported_module(request);
     let ImportName::Named(name) = name else {
         return Ok(Binding { module: exporter, slot: None });
     };

@@ -76,7 +76,9 @@ pub(super) fn resolve_specifier(
     }
 }
 
-/// What one import attribute says of the module's type. An unknown key is an error of this kind.
+/// One turn of AllImportAttributesSupported, where HostGetSupportedImportAttributes lists only
+/// `type`: what an attribute says of the module's type. An unknown key is an error of this kind.
+/// <https://tc39.es/ecma262/#sec-AllImportAttributesSupported>
 pub(super) fn attribute_type(
     cx: &mut Context,
     key: Units,

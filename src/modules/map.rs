@@ -109,6 +109,9 @@ pub(crate) fn requested_urls(cx: &mut Context, module: Module) -> Vec<Rc<str>> {
     urls.collect()
 }
 
+/// The map's key does the work of ModuleRequestsEqual: a request comes down to its URL and its one
+/// attribute.
+/// <https://tc39.es/ecma262/#sec-ModuleRequestsEqual>
 pub(super) fn entry_for(
     cx: &mut Context,
     url: Rc<str>,

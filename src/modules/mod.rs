@@ -12,6 +12,8 @@ mod loading;
 mod map;
 mod namespace;
 mod record;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use commonjs::explain_missing_global;
 pub(crate) use evaluation::{fail_interrupted_modules, note_terminated_body};

@@ -2,11 +2,12 @@
 
 use super::exports::{Export, index_exports};
 use super::map::module_map;
-use crate::bytecode::Script;
+use crate::bytecode::{Place, Script};
 use crate::heap::{
     EnvironmentId, InternalSlots, JsString, ObjectId, PropertyKey, Value, names, trace_fields,
 };
-use crate::runtime::{Budget, Completion, Context, Job};
+use crate::runtime::{Budget, Completion, Context, ErrorKind, Job};
+use crate::syntax::line_index::LineIndex;
 use crate::syntax::module_entries::ModuleEntries;
 use hashbrown::HashMap;
 use std::ops::{Index, IndexMut};
@@ -24,7 +25,7 @@ impl From<Module> for Value {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
 pub(crate) enum ModuleStatus {
     #[default]
     New,
@@ -113,6 +114,11 @@ impl ModuleRecord {
         self.script.as_ref().map(|script| &script.ast.module)
     }
 
+    /// <https://tc39.es/ecma262/#sec-GetImportedModule>; a request is its position.
+    pub(super) fn get_imported_module(&self, request: u32) -> Module {
+        self.loaded_modules[request as usize]
+    }
+
     pub fn has_top_level_await(&self) -> bool {
         self.entries().is_some_and(|entries| entries.has_top_level_await)
     }
@@ -192,17 +198,46 @@ pub(super) fn parse_json_module(
     url: Rc<str>,
 ) -> Completion<Module> {
     let parsed = crate::builtins::json::parse_json(cx, source);
-    let value = cx.attempt(parsed)?.map_err(|error| {
-        let message = error.as_object().and_then(|error| cx.peek_string(error, names::MESSAGE));
-        let message = cx.excerpt(message.unwrap_or(JsString::EMPTY));
-        cx.error(crate::runtime::ErrorKind::Syntax, &format!("{url} is not valid JSON: {message}"))
-    })?;
+    let value = match cx.attempt(parsed)? {
+        Ok(value) => value,
+        Err(error) => return invalid_json(cx, error, source, url),
+    };
+    Ok(create_default_export_synthetic_module(cx, value, url))
+}
+
+/// Restates an error of `JSON.parse`, which ends with a position unless the text ran out, with the
+/// module's URL and line.
+#[cold]
+fn invalid_json(
+    cx: &mut Context,
+    error: Value,
+    source: JsString,
+    url: Rc<str>,
+) -> Completion<Module> {
+    let message = error.as_object().and_then(|error| cx.peek_string(error, names::MESSAGE));
+    let message = cx.excerpt(message.unwrap_or(JsString::EMPTY));
+    let text = cx.text(source)?;
+    let position = message.rsplit(' ').next().and_then(|word| word.parse().ok());
+    let position = position.unwrap_or(u32::MAX).min(text.len() as u32);
+    cx.reserve(position as usize * 2)?;
+    let before = text.units().slice(0..position as usize).to_utf16();
+    let (line, column) = LineIndex::new(&before).locate(position);
+    let throw = cx.error(ErrorKind::Syntax, &[&url, " is not valid JSON: ", &message].concat());
+    Err(cx.blame_place(throw, Place { url: url.clone(), line, column }, &url))
+}
+
+/// <https://tc39.es/ecma262/#sec-create-default-export-synthetic-module>
+///
+/// No guest can tell when such a module is evaluated, so it is from the start: its environment is
+/// made with the value that SetSyntheticModuleExport would store, and EvaluateModuleSync has nothing
+/// left to do.
+fn create_default_export_synthetic_module(cx: &mut Context, value: Value, url: Rc<str>) -> Module {
     let environment = Some(new_value_environment(cx, value));
     let status = ModuleStatus::Evaluated;
     let record = ModuleRecord { url, environment, status, ..Default::default() };
     let module = Module(cx.new_with_slots(None, record));
     cx[module].exports.insert(names::DEFAULT, Export::local(module, 0));
-    Ok(module)
+    module
 }
 
 /// An environment whose one binding has this value.

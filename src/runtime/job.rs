@@ -73,7 +73,9 @@ impl Context {
         }
     }
 
-    /// <https://tc39.es/ecma262/#sec-hostenqueuepromisejob>, and the other enqueueing hooks.
+    /// HostEnqueuePromiseJob and HostEnqueueGenericJob: both kinds share one queue, and run in
+    /// order.
+    /// <https://tc39.es/ecma262/#sec-hostenqueuepromisejob>
     pub fn enqueue_job(&mut self, job: Job) {
         self.jobs.push_back(job);
     }
@@ -141,6 +143,8 @@ impl Context {
         self.next_cleanup_job()
     }
 
+    /// HostEnqueueFinalizationRegistryCleanupJob: the collector lists the registries, and their
+    /// jobs are made here, once no other is left.
     /// <https://tc39.es/ecma262/#sec-host-cleanup-finalization-registry>
     fn next_cleanup_job(&mut self) -> Option<Job> {
         loop {

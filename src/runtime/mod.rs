@@ -23,6 +23,7 @@ mod dispose;
 mod error;
 mod error_stack;
 mod function;
+mod global_environment;
 mod internal_methods;
 mod intrinsic;
 mod iteration;

@@ -85,6 +85,9 @@ static CAPABILITY_EXECUTOR: NativeFunction = NativeFunction::new("", 2, |cx, cal
 });
 
 /// <https://tc39.es/ecma262/#sec-newpromisereactionjob>
+///
+/// This host attaches nothing to a callback, so HostMakeJobCallback keeps the handler as it is, and
+/// HostCallJobCallback is the plain call here.
 fn reaction_job(
     cx: &mut Context,
     state: [Value; 2],

@@ -122,6 +122,19 @@ impl Context {
             record.intrinsics[which as usize] = Some(object);
         }
         let realm = heap.realms.insert(Realm { record: Some(record), mark: unreached() });
+        self.in_realm(realm, |cx| {
+            cx.create_intrinsics(first);
+            cx.new_global_environment();
+            cx.set_default_global_bindings();
+        });
+        realm
+    }
+
+    /// <https://tc39.es/ecma262/#sec-createintrinsics>: it fills in the three prototypes that a realm
+    /// cannot be without. [`Context::intrinsic`] builds each of the others when it is first needed.
+    fn create_intrinsics(&mut self, first: [(Intrinsic, ObjectId); 3]) {
+        let [object, function, array] = first.map(|(_, prototype)| prototype);
+        let (realm, heap) = (self.realm(), &mut self.heap);
         heap[object].add_flags(ObjectFlags::IMMUTABLE_PROTOTYPE);
         heap[array].data = ObjectData::Array { length: 0 };
         heap[function].data = ObjectData::Native { function: &FUNCTION_PROTOTYPE, realm };
@@ -133,22 +146,24 @@ impl Context {
             names::EMPTY.to_compact_value(),
             Attributes::CONFIGURABLE,
         );
-        self.in_realm(realm, |cx| {
-            for (which, object) in first {
-                cx.add_members(object, crate::builtins::blueprint(which).members);
-            }
-            cx.set_default_global_bindings();
-        });
-        realm
+        for (which, object) in first {
+            self.add_members(object, crate::builtins::blueprint(which).members);
+        }
     }
 
-    /// <https://tc39.es/ecma262/#sec-setdefaultglobalbindings>
-    fn set_default_global_bindings(&mut self) {
+    /// <https://tc39.es/ecma262/#sec-newglobalenvironment>, out of the realm's two objects for it. Each
+    /// gets a shape of its own, which the caches of global accesses rely on.
+    fn new_global_environment(&mut self) {
         let realm = self.realm();
         let RealmRecord { global_object: global, global_lexicals, .. } = *self.heap[realm];
         self.heap[global].data = ObjectData::Slots(BoxedSlots::new(GlobalObject(realm)));
         self.heap.renew_dictionary(global);
         self.heap.renew_dictionary(global_lexicals);
+    }
+
+    /// <https://tc39.es/ecma262/#sec-setdefaultglobalbindings>
+    fn set_default_global_bindings(&mut self) {
+        let global = self.global_object();
         self.heap.add_property(global, names::GLOBAL_THIS, global.into(), Attributes::HIDDEN);
         let infinity = f64::INFINITY.into();
         for (key, value) in [
@@ -171,6 +186,7 @@ impl Context {
         }
     }
 
+    /// GetGlobalObject, which is also what GetThisBinding of the global record gives.
     /// <https://tc39.es/ecma262/#sec-getglobalobject>
     pub fn global_object(&self) -> ObjectId {
         self.heap[self.realm()].global_object

@@ -149,7 +149,8 @@ impl Context {
         self.heap[code].compiled().coroutine.unwrap_or(Register::CALLEE)
     }
 
-    /// Saves the frame, which then returns.
+    /// RunCallerContext: saves the frame, which then returns to whoever resumed it.
+    /// <https://tc39.es/ecma262/#sec-runcallercontext>
     pub(super) fn suspend(
         &mut self,
         frame: Frame,
@@ -166,6 +167,8 @@ impl Context {
         coroutine.state = state;
     }
 
+    /// RunSuspendedContext: puts the saved frame back on the stack, for the VM's loop to run next.
+    /// <https://tc39.es/ecma262/#sec-runsuspendedcontext>
     pub(super) fn resume(
         &mut self,
         link: Link,

@@ -3,7 +3,7 @@
 use super::driver::Step;
 use super::frame::Frame;
 use crate::bytecode::instructions::{Dynamic, Global};
-use crate::bytecode::{Cache, Opcode};
+use crate::bytecode::{Cache, Opcode, Register};
 use crate::heap::{
     Attributes, InternalSlots, Location, ObjectId, PropertyKey, Value, names, trace_fields,
 };
@@ -60,6 +60,8 @@ impl Context {
         Ok(Some((holder, slot)))
     }
 
+    /// GetBindingValue of the global record, together with the HasBinding that resolves the name.
+    /// <https://tc39.es/ecma262/#sec-global-environment-records-getbindingvalue-n-s>
     pub(super) fn get_global(
         &mut self,
         frame: Frame,
@@ -81,6 +83,8 @@ impl Context {
         Ok(Step::Run)
     }
 
+    /// SetMutableBinding of the global record.
+    /// <https://tc39.es/ecma262/#sec-global-environment-records-setmutablebinding-n-v-s>
     pub(super) fn set_global(
         &mut self,
         frame: Frame,
@@ -90,7 +94,7 @@ impl Context {
             self.heap[holder].set_slot(slot, frame.get(value));
             return Ok(Step::Run);
         }
-        if self.global_lexical(key).is_some() {
+        if self.has_lexical_declaration(key) {
             return Err(self.key_error("Assignment to constant variable '{name}'", key));
         }
         self.set_mutable_binding(frame, self.global_object(), key, frame.get(value))
@@ -127,46 +131,75 @@ impl Context {
         Ok(!self.to_boolean(blocked.into()))
     }
 
+    /// <https://tc39.es/ecma262/#sec-object-environment-records-getbindingvalue-n-s>
+    fn get_binding_value(
+        &mut self,
+        frame: Frame,
+        out: Register,
+        object: ObjectId,
+        key: PropertyKey,
+    ) -> Completion<Step> {
+        if self.has_property(object, key)? {
+            return self.read_from(frame, out, object, key, object.into());
+        }
+        if self.is_strict(frame) {
+            return Err(self.not_defined(key));
+        }
+        frame.set(out, Value::UNDEFINED);
+        Ok(Step::Run)
+    }
+
+    /// CreateMutableBinding and InitializeBinding, for a variable that a sloppy eval adds to a function.
+    fn declare_binding(&mut self, variables: ObjectId, key: PropertyKey) -> Completion<()> {
+        if !self.has_property(variables, key)? {
+            self.create_data_property_or_throw(variables, key, Value::UNDEFINED)?;
+        }
+        Ok(())
+    }
+
+    /// HasBinding of the global record.
+    /// <https://tc39.es/ecma262/#sec-global-environment-records-hasbinding-n>
+    fn has_global_binding(&mut self, key: PropertyKey) -> Completion<bool> {
+        Ok(self.has_lexical_declaration(key) || self.has_property(self.global_object(), key)?)
+    }
+
+    /// <https://tc39.es/ecma262/#sec-global-environment-records-deletebinding-n>. For an object's
+    /// record, the compiler emits the deletion of a property; for a declarative one, `false`.
+    fn delete_binding(&mut self, key: PropertyKey) -> Completion<bool> {
+        Ok(!self.has_lexical_declaration(key) && self.delete(self.global_object(), key)?)
+    }
+
+    /// <https://tc39.es/ecma262/#sec-global-environment-records-initializebinding-n-v>. Variables are
+    /// initialised as they are created, so the binding is a lexical one.
+    fn initialize_binding(&mut self, key: PropertyKey, value: Value) {
+        if let Some((lexicals, location)) = self.global_lexical(key) {
+            self.heap[lexicals].set_slot(location.slot, value);
+        }
+    }
+
     pub(super) fn dynamic_binding(
         &mut self,
         frame: Frame,
         opcode: Opcode,
         Dynamic { value, object, key }: Dynamic,
     ) -> Completion<Step> {
-        let (global, lexical) = (self.global_object(), self.global_lexical(key));
         match opcode {
-            Opcode::HasGlobal => {
-                frame.set(value, lexical.is_some() || self.has_property(global, key)?)
-            }
-            Opcode::DeleteGlobal => {
-                frame.set(value, lexical.is_none() && self.delete(global, key)?)
-            }
-            Opcode::InitializeGlobal => {
-                if let Some((lexicals, location)) = lexical {
-                    self.heap[lexicals].set_slot(location.slot, frame.get(value));
-                }
-            }
-            Opcode::SetHoistedGlobal if lexical.is_some() => {}
+            Opcode::HasGlobal => frame.set(value, self.has_global_binding(key)?),
+            Opcode::DeleteGlobal => frame.set(value, self.delete_binding(key)?),
+            Opcode::InitializeGlobal => self.initialize_binding(key, frame.get(value)),
+            Opcode::SetHoistedGlobal if self.has_lexical_declaration(key) => {}
             Opcode::SetHoistedGlobal => {
+                let global = self.global_object();
                 return self.write_from(frame, global, key, frame.get(value), global.into());
             }
             _ => {
                 let object = self.require_object(frame.get(object))?;
-                if opcode == Opcode::SetBinding {
-                    return self.set_mutable_binding(frame, object, key, frame.get(value));
-                }
-                match (opcode, self.has_property(object, key)?) {
-                    (Opcode::GetBinding, true) => {
-                        return self.read_from(frame, value, object, key, object.into());
+                match opcode {
+                    Opcode::GetBinding => return self.get_binding_value(frame, value, object, key),
+                    Opcode::SetBinding => {
+                        return self.set_mutable_binding(frame, object, key, frame.get(value));
                     }
-                    (Opcode::GetBinding, false) if self.is_strict(frame) => {
-                        return Err(self.not_defined(key));
-                    }
-                    (Opcode::GetBinding, false) => frame.set(value, Value::UNDEFINED),
-                    (_, true) => {}
-                    (_, false) => {
-                        self.create_data_property_or_throw(object, key, Value::UNDEFINED)?
-                    }
+                    _ => self.declare_binding(object, key)?,
                 }
             }
         }

@@ -35,9 +35,12 @@ struct AsyncWaiter {
 
 trace_fields!(AsyncWaiter { promise, realm } no_cells { waiter, timeout });
 
+/// The Agent Record's part in waiting. AgentSignifier needs no value: each agent is a [`Context`],
+/// and keeps its own waiters.
+/// <https://tc39.es/ecma262/#sec-agentsignifier>
 #[derive(Default)]
 struct Agent {
-    /// \[\[CanBlock]]
+    /// \[\[CanBlock]], which is the answer of AgentCanSuspend.
     can_block: bool,
     async_waiters: Vec<AsyncWaiter>,
 }
