@@ -102,13 +102,21 @@ function readSource(url: string, folder: URL): string | undefined {
   }
 }
 
+/** A terminal would obey an escape in the source, and hide the very character at fault. Each picture is one column wide. */
+function showControls(text: string): string {
+  return text.replace(/(?![\t\n]|\r\n)\p{Cc}/gu, (control) =>
+    control < " " ? String.fromCharCode(0x2400 + control.charCodeAt(0)) : "\uFFFD",
+  );
+}
+
 function describeFailure(error: unknown, sourceOf: (url: string) => string | undefined): string {
   if (!(error instanceof GuestError || error instanceof LimitError)) return String(error);
   const message =
     error instanceof LimitError
       ? error.message.replace(/limits\.\w+/, LIMIT_FLAGS[error.limit])
       : error.message.replace(` (imported by ${LAUNCHER_NAME})`, "");
-  return `${sourceExcerpt(error.guestStack, sourceOf)}${error.name}: ${message}\n${error.guestStack}`.trimEnd();
+  const report = `${sourceExcerpt(error.guestStack, sourceOf)}${error.name}: ${message}\n${error.guestStack}`;
+  return showControls(report.trimEnd());
 }
 
 async function main(): Promise<void> {

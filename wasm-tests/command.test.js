@@ -15,6 +15,10 @@ const FILES = {
   "saved/marked.js": "\ufeff#!/usr/bin/env cloche\r\nconsole.log('é');\r\n",
   "saved/wide.js": Buffer.from("\ufeffconsole.log('é');", "utf16le"),
   "saved/legacy.js": Buffer.from("console.log('é');", "latin1"),
+  "saved/coloured.js": "\x1b[32mconsole.log(1);\x1b[0m",
+  "saved/comma.json": '{\r\n  "a": 1,\r\n}',
+  "saved/reader.js": "import './comma.json' with { type: 'json' };",
+  "saved/old.cjs": "module.exports = 1;",
   "outside.js": "console.log('outside');",
 };
 
@@ -23,6 +27,9 @@ for (const [args, status, output] of [
   [["saved/marked.js"], 0, /^é\n$/],
   [["saved/wide.js"], 0, /^é\n$/],
   [["saved/legacy.js"], 1, /legacy\.js.*Windows-1252/],
+  [["saved/coloured.js"], 1, /\n␛\[32mconsole\.log\(1\);␛\[0m\n\^\n\nSyntaxError: Unexpected character '␛'/],
+  [["saved/reader.js"], 1, /^saved.comma\.json:3:1\n\}\n\^\n\nSyntaxError: .*not valid JSON/],
+  [["saved/old.cjs"], 1, /old\.cjs is CommonJS/],
   [["my app/escape.js"], 1, /outside\.js.*not allowed/],
   [["--allow", "outside.js", "my app/escape.js"], 0, /^outside\n$/],
   [["my app/late.js"], 1, /^my app.late\.js:2:\d+\n\tnull\.x;\n\t *\^\n\nTypeError/],

@@ -98,10 +98,17 @@ test("the strongest algorithm in an import map's integrity decides", async (t) =
 test("integrity holds wherever the text comes from", async (t) => {
   const server = await serve({ files: { "/a.js": TEXT }, redirects: { "/moved/a.js": "/a.js" } });
   t.after(() => server.close());
-  const folder = pathToFileURL(`${folderWith(t, { "a.js": TEXT, "moved/a.js": { link: "../a.js" } })}/`);
+  const files = {
+    "a.js": TEXT,
+    "main.js": "export { default } from './a.js'",
+    "moved/a.js": { link: "../a.js" },
+    alias: { link: "." },
+  };
+  const folder = pathToFileURL(`${folderWith(t, files)}/`);
   for (const [modules, specifier] of [
     [{ baseUrl: folder }, "./a.js"],
     [{ baseUrl: folder }, "./moved/a.js"],
+    [{ baseUrl: new URL("alias/", folder) }, "./main.js"],
     [{ baseUrl: server.origin }, "./moved/a.js"],
     [{ baseUrl: server.origin }, "./a.js#fragment"],
     [{ baseUrl: BASE, load: () => TEXT }, "./a.js"],

@@ -1,5 +1,6 @@
 // An import map's `integrity`: https://w3c.github.io/webappsec-subresource-integrity/
 
+import { realUrl } from "./allow.ts";
 import { parseUrlLike, withoutFragment } from "./import-map.ts";
 
 /** The digests of one algorithm, of which any will do. */
@@ -24,6 +25,7 @@ function parseMetadata(metadata: string): Expectation | undefined {
 export class Integrity {
   /** By URL, less the fragment, which has no bearing on what is read. */
   readonly #expectations = new Map<string, Expectation>();
+  #realPathsAdded: Promise<void> | undefined;
 
   constructor(metadataByUrl: Record<string, unknown>, base: URL) {
     for (const [key, metadata] of Object.entries(metadataByUrl)) {
@@ -37,8 +39,17 @@ export class Integrity {
     return this.#expectations.has(withoutFragment(url));
   }
 
+  /** A file's imports are based on its real path, where a key that goes through a link would miss them. */
+  async #addRealPaths(): Promise<void> {
+    for (const [url, expectation] of this.#expectations) {
+      const real = (await realUrl(new URL(url)))?.href;
+      if (real !== undefined && !this.#expectations.has(real)) this.#expectations.set(real, expectation);
+    }
+  }
+
   /** Text stands for its UTF-8. */
   async check(url: string, content: Uint8Array<ArrayBuffer> | string): Promise<void> {
+    if (url.startsWith("file:")) await (this.#realPathsAdded ??= this.#addRealPaths());
     const expected = this.#expectations.get(withoutFragment(url));
     if (!expected) return;
     const subtle = globalThis.crypto?.subtle;
