@@ -47,13 +47,13 @@ pub(super) static MATH: Blueprint = Blueprint::object(&[
     rounding!("ceil", f64::ceil),
     Member::method("clz32", 1, |cx, call| Ok(cx.to_int32(call.arg(0))?.leading_zeros().into())),
     unary!("cos", libm::cos),
-    unary!("cosh", libm::cosh),
-    unary!("exp", libm::exp),
+    unary!("cosh", cosh),
+    unary!("exp", exp),
     unary!("expm1", libm::expm1),
     unary!("f16round", |x| float16::to_number(float16::from_number(x))),
     rounding!("floor", f64::floor),
     unary!("fround", |x| f64::from(x as f32)),
-    Member::method("hypot", 2, |cx, call| fold(cx, &call, 0.0, libm::hypot)),
+    Member::method("hypot", 2, hypot),
     Member::method("imul", 2, imul),
     unary!("log", libm::log),
     unary!("log10", libm::log10),
@@ -66,11 +66,11 @@ pub(super) static MATH: Blueprint = Blueprint::object(&[
     rounding!("round", round),
     unary!("sign", |x| if x == 0.0 { x } else { x.signum() }),
     unary!("sin", libm::sin),
-    unary!("sinh", libm::sinh),
+    unary!("sinh", sinh),
     Member::method("sqrt", 1, |cx, call| Ok(number(cx, call.arg(0))?.sqrt().into())),
     Member::method("sumPrecise", 1, sum_precise),
     unary!("tan", libm::tan),
-    unary!("tanh", libm::tanh),
+    unary!("tanh", tanh),
     rounding!("trunc", f64::trunc),
     Member::string_tag("Math"),
 ]);
@@ -108,6 +108,52 @@ fn abs(cx: &mut Context, call: Call) -> Completion<Value> {
         Some(integer) => integer.unsigned_abs().into(),
         None => number(cx, call.arg(0))?.abs().into(),
     })
+}
+
+/// <https://tc39.es/ecma262/#sec-math.exp>
+///
+/// `libm` may be off in the last place, and is at 1, where the result can be held against `Math.E`.
+fn exp(x: f64) -> f64 {
+    if x == 1.0 { consts::E } else { libm::exp(x) }
+}
+
+/// Past this, e to the power of it is no longer finite.
+const LARGEST_EXPONENT: f64 = 709.0;
+
+/// <https://tc39.es/ecma262/#sec-math.cosh>, in agreement with [`exp`].
+fn cosh(x: f64) -> f64 {
+    if !(1.0..LARGEST_EXPONENT).contains(&x.abs()) {
+        return libm::cosh(x);
+    }
+    let power = exp(x.abs());
+    (power + 1.0 / power) / 2.0
+}
+
+/// <https://tc39.es/ecma262/#sec-math.sinh>. Far from zero, the smaller term is below the last place.
+fn sinh(x: f64) -> f64 {
+    if (22.0..LARGEST_EXPONENT).contains(&x.abs()) {
+        (exp(x.abs()) / 2.0).copysign(x)
+    } else {
+        libm::sinh(x)
+    }
+}
+
+/// <https://tc39.es/ecma262/#sec-math.tanh>. Near zero, `libm` can give more than `x`.
+fn tanh(x: f64) -> f64 {
+    if x.abs() < 1e-8 { x } else { libm::tanh(x) }
+}
+
+/// <https://tc39.es/ecma262/#sec-math.hypot>
+fn hypot(cx: &mut Context, call: Call) -> Completion<Value> {
+    cx.charge_bytes(size_of_val(call.arguments()))?;
+    let (mut pairwise, mut squares) = (0.0, 0.0);
+    for position in 0..call.arguments().len() {
+        let side = number(cx, call.arg(position))?;
+        (pairwise, squares) = (libm::hypot(pairwise, side), squares + side * side);
+    }
+    // A root for each pair cannot overflow, but rounds each time, and so misses whole results.
+    let is_direct = call.arguments().len() > 2 && (1e-290..f64::INFINITY).contains(&squares);
+    Ok(if is_direct { squares.sqrt() } else { pairwise }.into())
 }
 
 /// <https://tc39.es/ecma262/#sec-math.imul>
