@@ -72,6 +72,15 @@ const cases = {
     ["function map() { [native code] }", "function push() { [native code] }"],
   ],
   "a sloppy function's caller is undefined": ["(function f() { return [f.caller] })()", [undefined]],
+  "a sloppy function's caller and arguments are null at rest, and cannot be set": [
+    "function f() {} f(); f.caller = 1; [f.caller, f.arguments, Function().caller]",
+    [null, null, null],
+  ],
+  "Math is exact where a program can tell": [
+    `const { exp, cosh, sinh, tanh, hypot } = Math;
+     [exp(1), cosh(-1), sinh(-37), tanh(1e-13), tanh(-0), hypot(2, 10, 11), hypot(1, 1, 1, 1), hypot(NaN, 1, -Infinity), hypot(3e300, 0, 4e300)]`,
+    [Math.E, 1.5430806348152437, -5859571186401306, 1e-13, -0, 15, 2, Infinity, 5e300],
+  ],
   "a stack starts below the constructors of subclasses": [
     "class Mine extends Error {} function make() { return new Mine('m') } make().stack.split('\\n')[1].trim().split(' ')[1]",
     "make",

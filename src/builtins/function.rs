@@ -113,14 +113,15 @@ fn add_restricted_function_properties(cx: &mut Context, prototype: ObjectId) {
 
 /// <https://tc39.es/ecma262/#sec-%throwtypeerror%>
 ///
-/// Old code reads `caller` and `arguments` of sloppy functions, which browsers let it do. It learns nothing here.
+/// Old code reads `caller` and `arguments` of sloppy functions, which browsers let it do. They are
+/// `null` at rest. During a call they are withheld, as `undefined`: `null` would claim that there is no caller.
 fn throw_type_error(cx: &mut Context, call: Call) -> Completion<Value> {
-    if let Some(function) = call.this.as_object().filter(|_| call.arguments().is_empty())
+    if let Some(function) = call.this.as_object()
         && let ObjectData::Closure { code, .. } = cx.heap[function].data
         && cx.heap[code].flags.contains(CodeFlags::CONSTRUCTOR)
         && !cx.heap[code].flags.intersects(CodeFlags::STRICT | CodeFlags::CLASS_CONSTRUCTOR)
     {
-        return Ok(Value::UNDEFINED);
+        return Ok(if cx.is_running(function) { Value::UNDEFINED } else { Value::NULL });
     }
     Err(cx.type_error("'caller', 'callee' and 'arguments' cannot be accessed on strict functions or their arguments"))
 }

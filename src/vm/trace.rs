@@ -51,6 +51,16 @@ impl Activation {
 }
 
 impl Context {
+    pub fn is_running(&mut self, function: ObjectId) -> bool {
+        let mut walked = 0;
+        let is_running = self.vm.frames().any(|frame| {
+            walked += 1;
+            frame.callee().as_object() == Some(function)
+        });
+        self.meter.owe(walked * 8);
+        is_running
+    }
+
     /// Where guest code is. Between two of its frames, that is what the running job is about to run.
     pub fn stack_trace(&mut self) -> StackTrace {
         let mut activations = self.activations(SHOWN_FRAMES, None);
