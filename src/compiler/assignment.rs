@@ -1,9 +1,10 @@
 //! Reference Records as registers; assignment, and destructuring.
 
-use super::Compiler;
 use super::declarations::AFTER_ALL;
 use super::functions::FunctionName;
+use super::iteration::{IteratorKind, IteratorUse};
 use super::variables::Variable;
+use super::{Compiler, TICKS_PER_NODE};
 use crate::bytecode::Register;
 use crate::bytecode::instructions::{Fault, Opcode, Store, Super};
 use crate::heap::{self, Value, names};
@@ -109,7 +110,8 @@ impl Compiler<'_> {
         later: &[ExprId],
         spare: Option<Register>,
     ) -> Option<Register> {
-        let (member, position) = self.member_reference(id, later, spare)?;
+        let (member, position) =
+            self.under_frames(1, |this| this.member_reference(id, later, spare))?;
         self.get_value(Reference::Member(member, position), out);
         let (Member::Named { object, .. }
         | Member::Element { object, .. }
@@ -128,7 +130,7 @@ impl Compiler<'_> {
                 Reference::Variable(self.resolve_binding(name, span), writing)
             }
             PatternKind::Expression(expression) => {
-                match self.member_reference(expression, later, None) {
+                match self.under_frames(4, |this| this.member_reference(expression, later, None)) {
                     Some((member, position)) => Reference::Member(member, position),
                     None => {
                         self.effect(expression);
@@ -232,7 +234,7 @@ impl Compiler<'_> {
     pub(super) fn assign(
         &mut self,
         target: PatternId,
-        value: ExprId,
+        mut value: ExprId,
         writing: Writing,
     ) -> Register {
         let name = self.name_from(target);
@@ -242,30 +244,53 @@ impl Compiler<'_> {
             self.named_value(value, name, register);
             return register;
         }
-        let reference = match self.ast[target].kind {
+        if self.ast.is_destructuring(target) {
+            let source = self.temporary();
+            self.value_into(value, source);
+            self.destructure(target, source, writing, self.ast[value].span);
+            return source;
+        }
+        let reference = self.reference_to_assign(target, writing, value);
+        // In `a = b = c = …` each target but the last two waits here, and not on the stack.
+        let mut inner_references = Vec::new();
+        while let ExprKind::Assign { operator: AssignOperator::Plain, target, value: inner } =
+            self.ast[value].kind
+            && matches!(self.ast[inner].kind, ExprKind::Assign { .. })
+            && !self.ast.is_destructuring(target)
+            && self.charge(TICKS_PER_NODE)
+        {
+            inner_references.push(self.reference_to_assign(target, Writing::Assign, inner));
+            value = inner;
+        }
+        let result = if self.ast.is_anonymous_function_definition(value) {
+            let result = self.temporary();
+            self.named_value(value, name, result);
+            result
+        } else {
+            self.under_frames(1, |this| this.operand(value))
+        };
+        while let Some(inner) = inner_references.pop() {
+            self.put_value(inner, result);
+        }
+        self.put_value(reference, result);
+        result
+    }
+
+    fn reference_to_assign(
+        &mut self,
+        target: PatternId,
+        writing: Writing,
+        value: ExprId,
+    ) -> Reference {
+        match self.ast[target].kind {
             PatternKind::Identifier { name, .. } if self.constant_value(value).is_none() => {
                 Reference::Variable(
                     self.resolve_for_assignment(name, self.ast[target].span),
                     writing,
                 )
             }
-            PatternKind::Array { .. } | PatternKind::Object { .. } => {
-                let source = self.temporary();
-                self.value_into(value, source);
-                self.destructure(target, source, writing, self.ast[value].span);
-                return source;
-            }
             _ => self.reference(target, writing, &[value]),
-        };
-        let result = if self.ast.is_anonymous_function_definition(value) {
-            let result = self.temporary();
-            self.named_value(value, name, result);
-            result
-        } else {
-            self.operand(value)
-        };
-        self.put_value(reference, result);
-        result
+        }
     }
 
     /// The result's register is for use at once.
@@ -290,9 +315,9 @@ impl Compiler<'_> {
             (self.reference_to_update(target, &[value]), self.temporary(), self.new_label());
         self.get_value(reference, result);
         match operator {
-            AssignOperator::Binary(operator) => {
-                self.apply_operator(operator, result, result, value, position)
-            }
+            AssignOperator::Binary(operator) => self.under_frames(1, |this| {
+                this.apply_operator(operator, result, result, value, position)
+            }),
             AssignOperator::Logical(operator) => {
                 self.short_circuit(operator, result, end);
                 self.named_value(value, self.name_from(target), result);
@@ -362,7 +387,9 @@ impl Compiler<'_> {
         if let Some(default) = element.initializer {
             let given = self.new_label();
             self.jump_if_identical(value, Value::UNDEFINED, false, given);
-            self.named_value(default, self.name_from(element.target), value);
+            self.under_frames(2, |this| {
+                this.named_value(default, this.name_from(element.target), value)
+            });
             self.bind(given);
         }
     }
@@ -396,31 +423,31 @@ impl Compiler<'_> {
         writing: Writing,
     ) {
         let record = self.registers(3);
-        self.get_iterator(record, source, false, true);
+        self.get_iterator(record, source, IteratorKind::Sync, IteratorUse::Steps);
         let mut step = |this: &mut Self, value| {
             let next = this.new_label();
             this.iterator_step(record, value, next);
             this.bind(next);
         };
         let unused = self.temporary();
-        self.closing_iterator(record, false, &mut |this| {
-            for element in elements {
-                match element {
-                    Some(element) => this.write_element(*element, writing, &mut step),
-                    None => step(this, unused),
-                }
+        self.open_finally();
+        for element in elements {
+            match element {
+                Some(element) => self.write_element(*element, writing, &mut step),
+                None => step(self, unused),
             }
-            if let Some(target) = rest {
-                this.write_element(
-                    Element { target, initializer: None },
-                    writing,
-                    &mut |this, array| {
-                        this.array_literal(&[], array);
-                        this.append_rest(array, record);
-                    },
-                );
-            }
-        });
+        }
+        if let Some(target) = rest {
+            self.write_element(
+                Element { target, initializer: None },
+                writing,
+                &mut |this, array| {
+                    this.array_literal(&[], array);
+                    this.append_rest(array, record);
+                },
+            );
+        }
+        self.finally_close_iterator(record, IteratorKind::Sync);
     }
 
     fn destructure_object(

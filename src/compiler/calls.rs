@@ -149,6 +149,7 @@ impl Compiler<'_> {
     }
 
     /// The function that an expression gives and its `this`, good until `later` has been evaluated.
+    #[inline(never)]
     fn callee(
         &mut self,
         id: ExprId,
@@ -205,6 +206,7 @@ impl Compiler<'_> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn call_expression(&mut self, id: ExprId, out: Register, is_tail: bool) {
         let substitutions: Vec<ExprId>;
         let (function, list, template, is_optional, may_be_eval) = match self.ast[id].kind {
@@ -269,12 +271,8 @@ impl Compiler<'_> {
                     });
                     out
                 }
-                ExprKind::Conditional { test, consequent, alternate } => {
-                    return this.choose(
-                        test,
-                        [consequent, alternate],
-                        &mut Self::return_in_tail_position,
-                    );
+                ExprKind::Conditional { .. } => {
+                    return this.choose(id, &mut Self::return_in_tail_position);
                 }
                 ExprKind::Logical { operator, left, right } => {
                     let (value, decided) = (this.operand(left), this.new_label());
@@ -294,6 +292,7 @@ impl Compiler<'_> {
         });
     }
 
+    #[inline(never)]
     pub(super) fn new_expression(
         &mut self,
         constructor: ExprId,
@@ -312,6 +311,7 @@ impl Compiler<'_> {
     /// <https://tc39.es/ecma262/#sec-super-keyword-runtime-semantics-evaluation>
     ///
     /// Its BindThisValue is a test that the binding of `this` is still empty, and a store.
+    #[inline(never)]
     pub(super) fn super_call(&mut self, arguments: List<ExprId>, span: Span, out: Register) {
         let new_target = self.pseudo_variable(Name::NEW_TARGET_BINDING, span, None);
         let function = self.pseudo_variable(Name::FUNCTION_BINDING, span, None);

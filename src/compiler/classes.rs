@@ -23,6 +23,7 @@ impl Compiler<'_> {
     ///
     /// The class's scope serves for NewPrivateEnvironment: each Private Name is the value of a
     /// binding.
+    #[inline(never)]
     pub(super) fn class_definition(&mut self, id: ClassId, name: FunctionName, out: Register) {
         let class = &self.ast[id];
         let elements = &self.ast[class.elements];

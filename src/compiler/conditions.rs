@@ -34,11 +34,11 @@ fn is_equality(opcode: Opcode) -> bool {
 
 impl Compiler<'_> {
     /// Jumps if the expression's truth is `when`.
-    pub(super) fn branch(&mut self, test: ExprId, when: bool, target: Label) {
+    pub(super) fn branch(&mut self, mut test: ExprId, mut when: bool, target: Label) {
+        while let ExprKind::Unary { operator: UnaryOperator::Not, operand } = self.ast[test].kind {
+            (test, when) = (operand, !when);
+        }
         self.nested(|this| match this.ast[test].kind {
-            ExprKind::Unary { operator: UnaryOperator::Not, operand } => {
-                this.branch(operand, !when, target)
-            }
             ExprKind::Logical { operator, .. } if operator != LogicalOperator::Coalesce => {
                 this.branch_on_logical(test, operator, when, target)
             }

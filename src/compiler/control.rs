@@ -1,4 +1,7 @@
 //! Abrupt completions: where `break`, `continue` and `return` go, and what they run on the way.
+//!
+//! A construct is opened and closed by separate calls, so that neither is on the stack while its
+//! body is compiled.
 
 use super::Compiler;
 use super::emitter::Label;
@@ -39,23 +42,32 @@ pub(super) enum Control {
     Finally {
         entry: Label,
         reason: Register,
+        start: u32,
         exits: Vec<Exit>,
     },
 }
 
+/// A finaliser that is being compiled.
+pub(super) struct Finalizer {
+    /// Says why it runs, and is followed by the register with what was thrown or returned.
+    pub reason: Register,
+    exits: Vec<Exit>,
+}
+
 impl Compiler<'_> {
-    /// Runs `body` with a place to jump to, which is just after it.
-    pub(super) fn with_target(
-        &mut self,
-        kind: TargetKind,
-        names: &[Name],
-        body: &mut dyn FnMut(&mut Self, Label),
-    ) {
+    /// Starts code that can jump to its own end, and gives the label of that end.
+    #[inline(never)]
+    pub(super) fn open_target(&mut self, kind: TargetKind, names: &[Name]) -> Label {
         let label = self.new_label();
         self.controls.push(Control::Target { kind, names: names.to_vec(), label });
-        body(self, label);
-        self.controls.pop();
-        self.bind(label);
+        label
+    }
+
+    #[inline(never)]
+    pub(super) fn close_target(&mut self) {
+        if let Some(Control::Target { label, .. }) = self.controls.pop() {
+            self.bind(label);
+        }
     }
 
     pub(super) fn break_or_continue(&mut self, wanted: TargetKind, name: Option<Name>) {
@@ -76,7 +88,7 @@ impl Compiler<'_> {
     pub(super) fn leave(&mut self, exit: Exit, value: Register) {
         let outermost = if let Exit::To(position) = exit { position } else { 0 };
         for control in self.controls[outermost..].iter_mut().rev() {
-            if let Control::Finally { entry, reason, exits } = control {
+            if let Control::Finally { entry, reason, exits, .. } = control {
                 let number = exits.iter().position(|known| *known == exit).unwrap_or_else(|| {
                     exits.push(exit);
                     exits.len() - 1
@@ -117,25 +129,32 @@ impl Compiler<'_> {
             && self.controls.iter().all(|control| matches!(control, Control::Target { .. }))
     }
 
-    /// However `body` ends, `finalizer` runs, given the registers with the reason and its value.
-    pub(super) fn try_finally(
-        &mut self,
-        body: &mut dyn FnMut(&mut Self),
-        finalizer: &mut dyn FnMut(&mut Self, Register, Register),
-    ) {
-        let (reason, entry, end) = (self.registers(2), self.new_label(), self.new_label());
-        let value = reason.plus(1);
-        self.controls.push(Control::Finally { entry, reason, exits: Vec::new() });
-        let start = self.here();
-        body(self);
-        let body_end = self.here();
-        let Some(Control::Finally { exits, .. }) = self.controls.pop() else { return };
+    /// Starts code after which a finaliser runs, however it ends.
+    #[inline(never)]
+    pub(super) fn open_finally(&mut self) {
+        let (reason, entry, start) = (self.registers(2), self.new_label(), self.here());
+        self.controls.push(Control::Finally { entry, reason, start, exits: Vec::new() });
+    }
+
+    /// Ends the code that [`Compiler::open_finally`] started.
+    #[inline(never)]
+    pub(super) fn open_finalizer(&mut self) -> Finalizer {
+        let end = self.here();
+        let Some(Control::Finally { entry, reason, start, exits }) = self.controls.pop() else {
+            unreachable!()
+        };
         self.load(reason, FINISHED);
         self.jump(entry);
-        self.catch_here(start, body_end, value);
+        self.catch_here(start, end, reason.plus(1));
         self.load(reason, THROWN);
         self.bind(entry);
-        finalizer(self, reason, value);
+        Finalizer { reason, exits }
+    }
+
+    /// Goes on as the guarded code ended.
+    #[inline(never)]
+    pub(super) fn close_finalizer(&mut self, Finalizer { reason, exits }: Finalizer) {
+        let (value, end) = (reason.plus(1), self.new_label());
         self.jump_if_identical(reason, FINISHED, true, end);
         for (number, exit) in exits.into_iter().enumerate() {
             let other = self.new_label();
@@ -145,36 +164,5 @@ impl Compiler<'_> {
         }
         self.single(Opcode::Rethrow, value);
         self.bind(end);
-    }
-
-    /// However `body` ends, the iterator is closed unless it is done.
-    pub(super) fn closing_iterator(
-        &mut self,
-        record: Register,
-        is_async: bool,
-        body: &mut dyn FnMut(&mut Self),
-    ) {
-        self.try_finally(body, &mut |this, reason, _| {
-            let (start, closed) = (this.here(), this.new_label());
-            this.close_iterator(record, is_async, closed);
-            let (end, error) = (this.here(), this.temporary());
-            this.jump(closed);
-            // An error in closing gives way to the one that led to it.
-            this.catch_here(start, end, error);
-            this.jump_if_identical(reason, THROWN, true, closed);
-            this.single(Opcode::Rethrow, error);
-            this.bind(closed);
-        });
-    }
-
-    /// IteratorClose or AsyncIteratorClose. It jumps to `skipped` if there is nothing to call.
-    pub(super) fn close_iterator(&mut self, record: Register, is_async: bool, skipped: Label) {
-        let result = self.temporary();
-        self.iteration(Opcode::GetReturnMethod, record, result, skipped);
-        self.call_with(result, result, record, &[]);
-        if is_async {
-            self.await_into(result, result);
-        }
-        self.single(Opcode::RequireIteratorResult, result);
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Compiler;
 use super::control::Exit;
+use super::iteration::{IteratorKind, IteratorUse};
 use crate::bytecode::Register;
 use crate::bytecode::instructions::{Ending, Fault, Opcode, Resumption, Suspension};
 use crate::heap::{Value, names};
@@ -65,14 +66,16 @@ impl Compiler<'_> {
     }
 
     /// <https://tc39.es/ecma262/#sec-generator-function-definitions-runtime-semantics-evaluation>
+    #[inline(never)]
     pub(super) fn yield_star(&mut self, iterable: ExprId, out: Register) {
         let (record, received, method, result) =
             (self.registers(3), self.registers(2), self.temporary(), self.temporary());
+        let kind = if self.is_async() { IteratorKind::Async } else { IteratorKind::Sync };
         let mode = received.plus(1);
         let [call, called, not_next, returning, finished, end] = [(); 6].map(|()| self.new_label());
         self.value_into(iterable, result);
         self.at(self.ast[iterable].span);
-        self.get_iterator(record, result, self.is_async(), false);
+        self.get_iterator(record, result, kind, IteratorUse::Delegation);
         self.load(received, Value::UNDEFINED);
         self.load(mode, mode_value(Resumption::Next));
 
@@ -102,7 +105,7 @@ impl Compiler<'_> {
         self.get_property(method, record, names::THROW);
         self.jump_if(Opcode::JumpIfNullish, method, false, call);
         let closed = self.new_label();
-        self.close_iterator(record, self.is_async(), closed);
+        self.close_iterator(record, kind, closed);
         self.bind(closed);
         self.fault(Fault::IteratorLacksThrow);
 

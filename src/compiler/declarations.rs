@@ -9,7 +9,7 @@ use super::variables::{Enclosing, Place};
 use crate::bytecode::Register;
 use crate::bytecode::instructions::Opcode;
 use crate::heap::Value;
-use crate::syntax::ast::{DeclarationKind, Element, PatternKind, Span};
+use crate::syntax::ast::{DeclarationKind, Element, List, PatternKind, ScopeId, Span};
 use crate::syntax::names::Name;
 use crate::syntax::scope::{BindingKind, ScopeKind};
 
@@ -17,6 +17,7 @@ use crate::syntax::scope::{BindingKind, ScopeKind};
 #[derive(Clone, Copy)]
 pub(super) struct Resource {
     name: Name,
+    scope: ScopeId,
     /// The value, and after it the dispose method, which is empty until the declaration is reached.
     registers: Register,
     is_async: bool,
@@ -104,6 +105,13 @@ impl Compiler<'_> {
         }
     }
 
+    #[inline(never)]
+    pub(super) fn declarations(&mut self, kind: DeclarationKind, declarators: List<Element>) {
+        for &declarator in &self.ast[declarators] {
+            self.nested(|this| this.declaration(kind, declarator));
+        }
+    }
+
     pub(super) fn declaration(
         &mut self,
         kind: DeclarationKind,
@@ -180,26 +188,41 @@ impl Compiler<'_> {
         );
     }
 
-    /// Runs `body`, and then disposes of what the current scope is `using`.
-    pub(super) fn with_disposal(&mut self, body: &mut dyn FnMut(&mut Self)) {
+    /// Starts the code after which the current scope disposes of what it is `using`.
+    #[inline(never)]
+    pub(super) fn open_disposal(&mut self) {
         let scope = &self.ast[self.scope];
         if !scope.has_using {
-            return body(self);
+            return;
         }
-        let first = self.resources.len();
         for binding in scope.bindings.iter().filter(|binding| binding.kind == BindingKind::Using) {
             let registers = self.registers(2);
             self.load(registers.plus(1), Value::EMPTY);
-            self.resources.push(Resource { name: binding.name, registers, is_async: false });
+            self.resources.push(Resource {
+                name: binding.name,
+                scope: self.scope,
+                registers,
+                is_async: false,
+            });
         }
-        self.try_finally(body, &mut |this, reason, value| {
-            let resources = this.resources.split_off(first);
-            let (error, not_thrown) = (this.loaded(Value::EMPTY), this.new_label());
-            this.jump_if_identical(reason, THROWN, false, not_thrown);
-            this.copy(error, value);
-            this.bind(not_thrown);
-            this.dispose_resources(&resources, error, scope.has_await_using);
-        });
+        self.open_finally();
+    }
+
+    #[inline(never)]
+    pub(super) fn close_disposal(&mut self) {
+        let scope = &self.ast[self.scope];
+        if !scope.has_using {
+            return;
+        }
+        let finalizer = self.open_finalizer();
+        let last_outer = self.resources.iter().rposition(|resource| resource.scope != self.scope);
+        let resources = self.resources.split_off(last_outer.map_or(0, |last| last + 1));
+        let (error, not_thrown) = (self.loaded(Value::EMPTY), self.new_label());
+        self.jump_if_identical(finalizer.reason, THROWN, false, not_thrown);
+        self.copy(error, finalizer.reason.plus(1));
+        self.bind(not_thrown);
+        self.dispose_resources(&resources, error, scope.has_await_using);
+        self.close_finalizer(finalizer);
     }
 
     /// <https://tc39.es/ecma262/#sec-disposeresources>, unrolled.

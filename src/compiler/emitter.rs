@@ -231,6 +231,8 @@ impl Compiler<'_> {
         }
         output.instructions.shrink_to_fit();
         output.sites.shrink_to_fit();
+        output.constants.shrink_to_fit();
+        output.caches.shrink_to_fit();
         let code = &mut self.cx.heap[code];
         code.entry = output.instructions.cursor(0);
         code.frame_size = self.frame_size;

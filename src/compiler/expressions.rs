@@ -1,9 +1,9 @@
 //! Expressions into registers.
 
-use super::Compiler;
 use super::conditions::comparison_jumps;
 use super::functions::FunctionName;
 use super::variables::Place;
+use super::{ARRAY_BYTES, Compiler, EXPRESSION_BYTES};
 use crate::bytecode::Register;
 use crate::bytecode::instructions::{BinaryInt, Fault, Opcode};
 use crate::heap::Value;
@@ -64,6 +64,7 @@ impl Compiler<'_> {
     }
 
     /// A register with the value: a variable's own, so for use at once, or a new one.
+    #[inline(always)]
     pub(super) fn operand(&mut self, id: ExprId) -> Register {
         self.operand_before(id, &[], None)
     }
@@ -75,16 +76,27 @@ impl Compiler<'_> {
         later: &[ExprId],
         spare: Option<Register>,
     ) -> Register {
+        if let Some(register) = self.operand_in_place(id, later, spare) {
+            return register;
+        }
+        let out = spare.unwrap_or_else(|| self.temporary());
+        self.value_into(id, out);
+        out
+    }
+
+    #[inline(never)]
+    fn operand_in_place(
+        &mut self,
+        id: ExprId,
+        later: &[ExprId],
+        spare: Option<Register>,
+    ) -> Option<Register> {
         match self.ast[id].kind {
             ExprKind::This => {
-                return self.pseudo_variable(Name::THIS_BINDING, self.ast[id].span, spare);
+                return Some(self.pseudo_variable(Name::THIS_BINDING, self.ast[id].span, spare));
             }
             ExprKind::Identifier(name) => {
-                if let Some(register) =
-                    self.register_of(id).filter(|_| !self.may_assign(later, name))
-                {
-                    return register;
-                }
+                return self.register_of(id).filter(|_| !self.may_assign(later, name));
             }
             // `x = …` and `++x` leave their value in `x`.
             ExprKind::Assign { target, .. } | ExprKind::Update { target, prefix: true, .. } => {
@@ -95,14 +107,12 @@ impl Compiler<'_> {
                     && !self.may_assign(later, name)
                 {
                     self.effect(id);
-                    return register;
+                    return Some(register);
                 }
             }
             _ => {}
         }
-        let out = spare.unwrap_or_else(|| self.temporary());
-        self.value_into(id, out);
-        out
+        None
     }
 
     /// Whether the expressions may assign to a variable in a register, which no callee can.
@@ -207,9 +217,7 @@ impl Compiler<'_> {
                 this.effect(right);
                 this.bind(end);
             }
-            ExprKind::Conditional { test, consequent, alternate } => {
-                this.choose(test, [consequent, alternate], &mut Self::effect)
-            }
+            ExprKind::Conditional { .. } => this.choose(id, &mut Self::effect),
             _ if this.constant_value(id).is_some() => {}
             _ => {
                 let unused = this.temporary();
@@ -218,28 +226,52 @@ impl Compiler<'_> {
         });
     }
 
-    pub(super) fn choose(
-        &mut self,
-        test: ExprId,
-        [consequent, alternate]: [ExprId; 2],
-        arm: &mut dyn FnMut(&mut Self, ExprId),
-    ) {
-        let (otherwise, end) = (self.new_label(), self.new_label());
-        self.branch(test, false, otherwise);
-        arm(self, consequent);
-        self.jump(end);
-        self.bind(otherwise);
-        arm(self, alternate);
-        self.bind(end);
-    }
-
-    pub(super) fn value_into(&mut self, id: ExprId, out: Register) {
-        match self.constant_value(id) {
-            Some(constant) => self.load(out, constant),
-            None => self.nested(|this| this.evaluate(id, out)),
+    /// A conditional, and those that are its arms. `arm` compiles each of the other arms.
+    #[inline(never)]
+    pub(super) fn choose(&mut self, mut id: ExprId, arm: &mut dyn FnMut(&mut Self, ExprId)) {
+        let (end, mut alternates) = (self.new_label(), Vec::new());
+        loop {
+            while let ExprKind::Conditional { test, consequent, alternate } = self.ast[id].kind {
+                let otherwise = self.new_label();
+                self.branch(test, false, otherwise);
+                alternates.push((otherwise, alternate));
+                id = consequent;
+            }
+            arm(self, id);
+            let Some((otherwise, alternate)) = alternates.pop() else { return self.bind(end) };
+            self.jump(end);
+            self.bind(otherwise);
+            id = alternate;
         }
     }
 
+    /// Evaluation of an expression, and GetValue of the result.
+    /// <https://tc39.es/ecma262/#sec-evaluation>
+    #[inline(never)]
+    pub(super) fn value_into(&mut self, id: ExprId, out: Register) {
+        if self.value_without_descent(id, out) {
+            return;
+        }
+        // The kinds that nest most often do without the large frame of `evaluate`.
+        let kind = &self.ast[id].kind;
+        let bytes =
+            if matches!(kind, ExprKind::Array { .. }) { ARRAY_BYTES } else { EXPRESSION_BYTES };
+        self.nested_by(bytes, |this| match *kind {
+            ExprKind::Array { elements, .. } => this.array_literal(&this.ast[elements], out),
+            ExprKind::Object { properties, .. } => this.object_literal(&this.ast[properties], out),
+            ExprKind::Call { .. } | ExprKind::TaggedTemplate { .. } => {
+                this.call_expression(id, out, false)
+            }
+            ExprKind::Binary { .. } | ExprKind::Logical { .. }
+                if !this.is_shallow_comparison(id) =>
+            {
+                this.operator_chain(id, out)
+            }
+            _ => this.evaluate(id, out),
+        });
+    }
+
+    #[inline(never)]
     fn evaluate(&mut self, id: ExprId, out: Register) {
         let span = self.ast[id].span;
         match self.ast[id].kind {
@@ -247,7 +279,12 @@ impl Compiler<'_> {
             | ExprKind::Boolean(_)
             | ExprKind::Number(_)
             | ExprKind::String(_)
-            | ExprKind::Spread(_) => {}
+            | ExprKind::Spread(_)
+            | ExprKind::Array { .. }
+            | ExprKind::Object { .. }
+            | ExprKind::Call { .. }
+            | ExprKind::TaggedTemplate { .. }
+            | ExprKind::Logical { .. } => {}
             ExprKind::Hole => self.load(out, Value::EMPTY),
             ExprKind::BigInt { digits, radix } => self.bigint_literal(digits, radix, out),
             ExprKind::RegExp { pattern, flags } => self.regexp_literal([pattern, flags], span, out),
@@ -266,8 +303,6 @@ impl Compiler<'_> {
                 self.copy(out, value);
             }
             ExprKind::ImportMeta => self.single(Opcode::LoadImportMeta, out),
-            ExprKind::Array { elements, .. } => self.array_literal(&self.ast[elements], out),
-            ExprKind::Object { properties, .. } => self.object_literal(&self.ast[properties], out),
             ExprKind::Function(function) => self.closure(function, FunctionName::None, out),
             ExprKind::Class(class) => self.class_definition(class, FunctionName::None, out),
             ExprKind::Member { .. }
@@ -276,9 +311,6 @@ impl Compiler<'_> {
             | ExprKind::SuperMember(_)
             | ExprKind::SuperComputedMember(_) => {
                 self.member_into(id, out, &[], None);
-            }
-            ExprKind::Call { .. } | ExprKind::TaggedTemplate { .. } => {
-                self.call_expression(id, out, false)
             }
             ExprKind::SuperCall(arguments) => self.super_call(arguments, span, out),
             ExprKind::New { callee, arguments } => {
@@ -296,19 +328,16 @@ impl Compiler<'_> {
             ExprKind::Update { increment, prefix, target } => {
                 self.update(increment, target, Some((out, prefix)))
             }
-            ExprKind::Binary { .. } if self.is_shallow_comparison(id) => {
+            ExprKind::Binary { .. } => {
                 self.truth_into(out, &mut |this, label| this.branch(id, false, label))
             }
-            ExprKind::Binary { .. } | ExprKind::Logical { .. } => self.operator_chain(id, out),
             ExprKind::PrivateIn { name, object } => {
                 let (object, name) = (self.operand(object), self.pseudo_variable(name, span, None));
                 self.at(span);
                 self.binary(Opcode::HasPrivate, out, name, object);
             }
-            ExprKind::Conditional { test, consequent, alternate } => {
-                self.choose(test, [consequent, alternate], &mut |this, arm| {
-                    this.value_into_variable(arm, out)
-                });
+            ExprKind::Conditional { .. } => {
+                self.choose(id, &mut |this, arm| this.value_into_variable(arm, out));
             }
             ExprKind::Assign { operator, target, value } => {
                 let result = self.assignment(operator, target, value);
@@ -339,7 +368,7 @@ impl Compiler<'_> {
     ) {
         let (exit, end) = (self.new_label(), self.new_label());
         let outer = self.chain_exit.replace(exit);
-        chain(self);
+        self.under_frames(1, chain);
         self.chain_exit = outer;
         self.jump(end);
         self.bind(exit);
@@ -354,6 +383,7 @@ impl Compiler<'_> {
     }
 
     /// Binary and logical operators, from the bottom of their left spine up.
+    #[inline(never)]
     fn operator_chain(&mut self, top: ExprId, out: Register) {
         let (mut spine, mut leftmost, mut first_right) = (Vec::new(), top, top);
         while let ExprKind::Binary { left, right, .. } | ExprKind::Logical { left, right, .. } =
@@ -370,7 +400,7 @@ impl Compiler<'_> {
         let mut value = self.operand_before(leftmost, &[first_right], Some(partial));
         while let Some(id) = spine.pop() {
             let result = if spine.is_empty() { out } else { partial };
-            self.nested(|this| match this.ast[id].kind {
+            self.nested_by(0, |this| match this.ast[id].kind {
                 ExprKind::Binary { operator, right, .. } => {
                     this.apply_operator(operator, result, value, right, this.ast[id].span.start)
                 }
@@ -449,6 +479,7 @@ impl Compiler<'_> {
         self.unary(opcode, out, value);
     }
 
+    #[inline(never)]
     fn delete(&mut self, operand: ExprId, out: Register) {
         let span = self.ast[operand].span;
         let delete_named = |this: &mut Self, object, name| {

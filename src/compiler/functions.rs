@@ -123,7 +123,9 @@ impl<'a> Compiler<'a> {
         if self.ast[ScopeId::ROOT].kind == ScopeKind::Module {
             self.note_scope();
             let start = self.ast.module.has_top_level_await.then(|| self.start_async_function());
-            self.with_disposal(&mut |this| this.statements(body));
+            self.open_disposal();
+            self.statements(body);
+            self.close_disposal();
             self.return_statement(None);
             return start.into_iter().for_each(|start| self.catch_in_coroutine(start));
         }
@@ -131,7 +133,8 @@ impl<'a> Compiler<'a> {
         self.completion = Some(completion);
         self.open_scope(ScopeId::ROOT, Vec::new());
         self.declare_eval_variables();
-        self.scope_body(&mut |this| this.statements(body));
+        self.instantiate_functions();
+        self.statements(body);
         self.leave(Exit::Return, completion);
     }
 
@@ -157,23 +160,22 @@ impl<'a> Compiler<'a> {
         if function.is_generator {
             start = Some(self.start_generator());
         }
-        self.with_disposal(&mut |this| match (
-            function.body,
-            function.class.map(|class| &this.ast[class]),
-        ) {
-            (FunctionBody::Statements(body), _) => this.statements(body),
+        self.open_disposal();
+        match (function.body, function.class.map(|class| &self.ast[class])) {
+            (FunctionBody::Statements(body), _) => self.statements(body),
             (FunctionBody::Expression(body), _) => {
-                this.mark_statement(this.ast[body].span, false);
-                this.return_statement(Some(body));
+                self.mark_statement(self.ast[body].span, false);
+                self.return_statement(Some(body));
             }
             (FunctionBody::DefaultConstructor, _) => {
-                rest.into_iter().for_each(|rest| this.default_derived_constructor(rest))
+                rest.into_iter().for_each(|rest| self.default_derived_constructor(rest))
             }
             (body, Some(class)) => {
-                this.class_elements(class, matches!(body, FunctionBody::StaticElements))
+                self.class_elements(class, matches!(body, FunctionBody::StaticElements))
             }
             (_, None) => {}
-        });
+        }
+        self.close_disposal();
         self.return_statement(None);
         start.into_iter().for_each(|start| self.catch_in_coroutine(start));
     }

@@ -1,6 +1,7 @@
 //! Array, object, template, BigInt and regular expression literals.
 
 use super::functions::FunctionName;
+use super::iteration::{IteratorKind, IteratorUse};
 use super::{Compiler, Failure};
 use crate::bytecode::Register;
 use crate::bytecode::instructions::{Define, ElementKind, Literal, Opcode, Series, Store};
@@ -12,6 +13,7 @@ use crate::syntax::names::Name;
 const MAX_GATHERED: usize = 32;
 
 impl Compiler<'_> {
+    #[inline(never)]
     pub(super) fn bigint_literal(&mut self, digits: Name, radix: u8, out: Register) {
         let digits = String::from_utf16_lossy(&self.ast.names[digits]);
         if digits.len() as u64 * u64::from(radix.ilog2()) > crate::runtime::MAX_BIGINT_BITS {
@@ -24,6 +26,7 @@ impl Compiler<'_> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn regexp_literal(
         &mut self,
         [pattern, flags]: [Name; 2],
@@ -37,6 +40,7 @@ impl Compiler<'_> {
         self.binary(Opcode::NewRegExp, out, parts, parts.plus(1));
     }
 
+    #[inline(never)]
     pub(super) fn template_literal(
         &mut self,
         parts: List<TemplatePart>,
@@ -71,6 +75,7 @@ impl Compiler<'_> {
     }
 
     /// <https://tc39.es/ecma262/#sec-gettemplateobject>: the code keeps the one for its site.
+    #[inline(never)]
     pub(super) fn get_template_object(&mut self, parts: List<TemplatePart>) -> Value {
         let mut frozen_array = |text_of: fn(&TemplatePart) -> Option<Name>| -> ObjectId {
             let strings: Vec<Value> = self.ast[parts]
@@ -93,6 +98,7 @@ impl Compiler<'_> {
         self.emit(Opcode::NewArray, Literal { out, first, count: count as u16, shape });
     }
 
+    #[inline(never)]
     pub(super) fn array_literal(&mut self, elements: &[ExprId], out: Register) {
         let is_plain = |&&element: &&ExprId| !matches!(self.ast[element].kind, ExprKind::Spread(_));
         let (gathered, rest) =
@@ -108,6 +114,7 @@ impl Compiler<'_> {
     }
 
     /// <https://tc39.es/ecma262/#sec-runtime-semantics-arrayaccumulation>
+    #[inline(never)]
     pub(super) fn append_elements(&mut self, array: Register, elements: &[ExprId]) {
         for &element in elements {
             self.nested(|this| {
@@ -119,7 +126,7 @@ impl Compiler<'_> {
                     (this.operand(iterable), this.registers(3), this.new_label());
                 this.at(this.ast[iterable].span);
                 this.iteration(Opcode::AppendPlainArray, array, source, end);
-                this.get_iterator(record, source, false, true);
+                this.get_iterator(record, source, IteratorKind::Sync, IteratorUse::Steps);
                 this.append_rest(array, record);
                 this.bind(end);
             });
@@ -147,6 +154,7 @@ impl Compiler<'_> {
     }
 
     /// The shape of the leading properties that are plain data with distinct names, and their number.
+    #[inline(never)]
     fn literal_shape(&mut self, properties: &[Property]) -> (ShapeId, usize) {
         let mut shape = self.cx.heap[self.cx.realm()].shapes.object;
         let mut count = 0;
@@ -171,6 +179,7 @@ impl Compiler<'_> {
         (shape, count)
     }
 
+    #[inline(never)]
     pub(super) fn object_literal(&mut self, properties: &[Property], out: Register) {
         let (shape, count) = self.literal_shape(properties);
         let object = if count == properties.len() { out } else { self.temporary() };
@@ -195,6 +204,7 @@ impl Compiler<'_> {
     }
 
     /// <https://tc39.es/ecma262/#sec-runtime-semantics-propertydefinitionevaluation>
+    #[inline(never)]
     fn property_definition(&mut self, object: Register, property: Property) {
         match property {
             Property::Value { key: PropertyKey::Name(name), value } => {

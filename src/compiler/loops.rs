@@ -1,130 +1,142 @@
 //! Iteration statements. A loop's test comes after its body, so that a turn takes one jump.
 
-use super::Compiler;
 use super::assignment::Writing;
 use super::control::TargetKind;
 use super::emitter::Label;
+use super::iteration::{IteratorKind, IteratorUse};
+use super::{Compiler, STATEMENT_BYTES};
 use crate::bytecode::Register;
-use crate::bytecode::instructions::{Comparison, Iteration, Opcode};
-use crate::heap::Value;
+use crate::bytecode::instructions::{Comparison, Opcode};
 use crate::syntax::ast::*;
 use crate::syntax::names::Name;
 
 /// An iteration statement, with its label set.
-#[derive(Clone, Copy)]
 struct Loop<'a> {
     statement: StmtId,
-    labels: &'a [Name],
+    label_set: &'a [Name],
+    body: StmtId,
+    end: Label,
 }
 
-/// The head and body of a `for…in`, `for…of` or `for await…of`.
-#[derive(Clone, Copy)]
-struct ForEach<'a> {
+/// The head of a `for` or a `while`.
+#[derive(Default)]
+struct ForHead {
+    test: Option<ExprId>,
+    update: Option<ExprId>,
+    /// Whether a closure could tell the variables of one turn from those of the next.
+    has_per_iteration_bindings: bool,
+}
+
+/// The head of a `for…in`, `for…of` or `for await…of`.
+struct ForInOfHead {
     declaration: Option<DeclarationKind>,
     scope: Option<ScopeId>,
     target: PatternId,
-    body: StmtId,
-    owner: Loop<'a>,
+    /// `None` where it enumerates keys.
+    iterator_kind: Option<IteratorKind>,
+    /// The first of the three registers with the iterator.
+    record: Register,
+    value: Register,
 }
 
 impl Compiler<'_> {
-    /// <https://tc39.es/ecma262/#sec-runtime-semantics-loopevaluation>
-    pub(super) fn loop_evaluation(&mut self, id: StmtId, labels: &[Name], end: Label) {
-        let owner = Loop { statement: id, labels };
-        match self.ast[id].kind {
-            StmtKind::While { test, body } => {
-                self.for_body_evaluation(Some(test), None, body, owner, false)
-            }
-            StmtKind::DoWhile { body, test } => {
-                self.at_loop(id, true);
-                let top = self.label_here();
-                self.loop_body(body, owner);
-                self.branch(test, true, top);
-            }
+    /// LoopEvaluation, <https://tc39.es/ecma262/#sec-runtime-semantics-loopevaluation>
+    #[inline(never)]
+    pub(super) fn loop_evaluation(&mut self, statement: StmtId, label_set: &[Name]) {
+        self.reset_completion();
+        let end = self.open_target(TargetKind::Break, &[]);
+        let owner = |body| Loop { statement, label_set, body, end };
+        self.nested_by(STATEMENT_BYTES / 2, |this| match this.ast[statement].kind {
+            StmtKind::DoWhile { body, test } => this.do_while_loop_evaluation(test, &owner(body)),
+            StmtKind::While { test, body } => this.while_loop_evaluation(test, &owner(body)),
             StmtKind::For { scope, init, test, update, body } => {
-                self.in_scope(scope, &mut |this| {
-                    let init = init.map(|init| (init, this.ast[init].kind));
-                    match init {
-                        Some((_, StmtKind::Expression(expression))) => this.effect(expression),
-                        Some((_, StmtKind::Declaration { kind, declarators })) => {
-                            this.ast[declarators].iter().for_each(|&declarator| {
-                                this.nested(|this| this.declaration(kind, declarator))
-                            });
-                        }
-                        _ => {}
-                    }
-                    let is_let = matches!(
-                        init,
-                        Some((_, StmtKind::Declaration { kind: DeclarationKind::Let, .. }))
-                    );
-                    let is_captured =
-                        scope.is_some_and(|scope| this.script.known_layout(scope).length > 0);
-                    this.for_body_evaluation(test, update, body, owner, is_let && is_captured);
-                })
+                let head = ForHead { test, update, ..ForHead::default() };
+                this.for_loop_evaluation(scope, init, head, &owner(body))
             }
-            StmtKind::ForEach { kind, declaration, scope, each, subject, body } => {
-                if each.initializer.is_some() {
-                    self.declaration(DeclarationKind::Var, each);
-                }
-                let (record, value) = (self.registers(3), self.temporary());
-                // ForIn/OfHeadEvaluation: the names are in scope, and uninitialised.
-                self.nested(|this| {
-                    scope.into_iter().for_each(|scope| this.open_scope(scope, Vec::new()));
-                    this.value_into(subject, value);
-                    scope.into_iter().for_each(|_| this.close_scope());
-                });
-                self.at(self.ast[subject].span);
-                let head = ForEach { declaration, scope, target: each.target, body, owner };
-                match kind {
-                    ForEachKind::In => self.for_in(head, record, value),
-                    _ => self.for_of(head, record, value, kind == ForEachKind::AwaitOf, end),
-                }
-            }
+            StmtKind::ForEach { body, .. } => this.for_in_of_loop_evaluation(&owner(body)),
             _ => {}
-        }
+        });
+        self.close_target();
     }
 
-    fn loop_body(&mut self, body: StmtId, owner: Loop) {
-        self.with_target(TargetKind::Continue, owner.labels, &mut |this, _| this.statement(body));
-        self.at_loop(owner.statement, false);
+    /// LoopContinues is decided here: only the body's end, or a `continue` with no label or one of
+    /// the set, comes to what follows.
+    /// <https://tc39.es/ecma262/#sec-loopcontinues>
+    #[inline(always)]
+    fn loop_body(&mut self, owner: &Loop) {
+        self.open_target(TargetKind::Continue, owner.label_set);
+        self.statement(owner.body);
+        self.close_target();
+        self.at_loop(owner);
         self.mark(owner.statement);
     }
 
+    fn at_loop(&mut self, owner: &Loop) {
+        self.site(self.ast[owner.statement].span.start, Span::default());
+    }
+
     /// A limit stops a loop at its top, and a frame's place is that of the instruction before, so
-    /// that must be one of the loop's own. `pads` adds one.
-    fn at_loop(&mut self, statement: StmtId, pads: bool) {
-        self.site(self.ast[statement].span.start, Span::default());
-        if pads {
-            self.unary(Opcode::Move, Register::THIS, Register::THIS);
+    /// that must be one of the loop's own.
+    fn pad_loop(&mut self, owner: &Loop) {
+        self.at_loop(owner);
+        self.unary(Opcode::Move, Register::THIS, Register::THIS);
+    }
+
+    /// DoWhileLoopEvaluation, <https://tc39.es/ecma262/#sec-runtime-semantics-dowhileloopevaluation>
+    fn do_while_loop_evaluation(&mut self, test: ExprId, owner: &Loop) {
+        self.pad_loop(owner);
+        let top = self.label_here();
+        self.loop_body(owner);
+        self.branch(test, true, top);
+    }
+
+    /// WhileLoopEvaluation, <https://tc39.es/ecma262/#sec-runtime-semantics-whileloopevaluation>
+    fn while_loop_evaluation(&mut self, test: ExprId, owner: &Loop) {
+        self.for_body_evaluation(&ForHead { test: Some(test), ..ForHead::default() }, owner);
+    }
+
+    /// ForLoopEvaluation, <https://tc39.es/ecma262/#sec-runtime-semantics-forloopevaluation>
+    fn for_loop_evaluation(
+        &mut self,
+        scope: Option<ScopeId>,
+        init: Option<StmtId>,
+        mut head: ForHead,
+        owner: &Loop,
+    ) {
+        if let Some(scope) = scope {
+            self.block_declaration_instantiation(scope);
+        }
+        match init.map(|init| self.ast[init].kind) {
+            Some(StmtKind::Expression(expression)) => self.effect(expression),
+            Some(StmtKind::Declaration { kind, declarators }) => {
+                self.declarations(kind, declarators);
+                head.has_per_iteration_bindings = kind == DeclarationKind::Let
+                    && scope.is_some_and(|scope| self.script.known_layout(scope).length > 0);
+            }
+            _ => {}
+        }
+        self.for_body_evaluation(&head, owner);
+        if scope.is_some() {
+            self.close_block();
         }
     }
 
-    /// <https://tc39.es/ecma262/#sec-forbodyevaluation>
-    fn for_body_evaluation(
-        &mut self,
-        test: Option<ExprId>,
-        update: Option<ExprId>,
-        body: StmtId,
-        owner: Loop,
-        copies: bool,
-    ) {
-        let copy_environment = |this: &mut Self| {
-            if copies {
-                this.single(Opcode::CopyEnvironment, this.environment());
-            }
-        };
-        copy_environment(self);
+    /// ForBodyEvaluation, <https://tc39.es/ecma262/#sec-forbodyevaluation>
+    #[inline(never)]
+    fn for_body_evaluation(&mut self, head: &ForHead, owner: &Loop) {
+        self.create_per_iteration_environment(head);
         let (top, check, end) = (self.new_label(), self.new_label(), self.new_label());
-        let counting = test.zip(update).and_then(|(test, update)| self.counting_loop(test, update));
-        self.at_loop(owner.statement, test.is_none());
-        match (test, counting) {
+        let counting =
+            head.test.zip(head.update).and_then(|(test, update)| self.counting_loop(test, update));
+        self.at_loop(owner);
+        match (head.test, counting) {
             (Some(test), Some(_)) => self.branch(test, false, end),
             (Some(_), None) => self.jump(check),
-            (None, _) => {}
+            (None, _) => self.pad_loop(owner),
         }
         self.bind(top);
-        self.loop_body(body, owner);
-        copy_environment(self);
+        self.loop_body(owner);
+        self.create_per_iteration_environment(head);
         if let Some((left, right)) = counting {
             self.emit_jump(
                 Opcode::IncrementJumpIfLess,
@@ -132,9 +144,9 @@ impl Compiler<'_> {
                 top,
             );
         } else {
-            update.into_iter().for_each(|update| self.effect(update));
+            head.update.into_iter().for_each(|update| self.effect(update));
             self.bind(check);
-            match test {
+            match head.test {
                 Some(test) => self.branch(test, true, top),
                 None => self.jump(top),
             }
@@ -142,7 +154,15 @@ impl Compiler<'_> {
         self.bind(end);
     }
 
+    /// CreatePerIterationEnvironment, <https://tc39.es/ecma262/#sec-createperiterationenvironment>
+    fn create_per_iteration_environment(&mut self, head: &ForHead) {
+        if head.has_per_iteration_bindings {
+            self.single(Opcode::CopyEnvironment, self.environment());
+        }
+    }
+
     /// The registers of `i` and `n` in `i < n; i++`.
+    #[inline(never)]
     fn counting_loop(&mut self, test: ExprId, update: ExprId) -> Option<(Register, Register)> {
         let ExprKind::Binary { operator: BinaryOperator::Less, left, right } = self.ast[test].kind
         else {
@@ -162,108 +182,97 @@ impl Compiler<'_> {
         }
     }
 
-    /// One turn of <https://tc39.es/ecma262/#sec-runtime-semantics-forin-div-ofbodyevaluation-lhs-stmt-iterator-lhskind-labelset>.
-    fn for_each_turn(&mut self, head: ForEach, value: Register) {
-        self.with_target(TargetKind::Continue, head.owner.labels, &mut |this, _| {
-            this.nested(|this| {
-                // A lone variable can be the very register that the value arrives in.
-                let is_lone = matches!(this.ast[head.target].kind, PatternKind::Identifier { .. });
-                head.scope.into_iter().for_each(|scope| {
-                    this.open_scope(scope, if is_lone { vec![value] } else { Vec::new() })
-                });
-                let mut turn = |this: &mut Self| {
-                    match head.declaration {
-                        Some(kind) => this.bind_declared(kind, head.target, value),
-                        None => this.write_pattern(head.target, value, Writing::Assign),
-                    }
-                    this.statement(head.body);
-                };
-                if head.scope.is_none() {
-                    return turn(this);
-                }
-                this.with_disposal(&mut turn);
-                this.close_scope();
-            });
-        });
-        self.mark(head.owner.statement);
-    }
-
-    fn for_in(&mut self, head: ForEach, state: Register, value: Register) {
-        let next = self.new_label();
-        self.unary(Opcode::StartEnumeration, state, value);
-        self.jump(next);
-        let top = self.label_here();
-        self.for_each_turn(head, value);
-        self.bind(next);
-        self.iteration(Opcode::NextKey, state, value, top);
-    }
-
-    fn for_of(
-        &mut self,
-        head: ForEach,
-        record: Register,
-        value: Register,
-        is_async: bool,
-        end: Label,
-    ) {
-        self.get_iterator(record, value, is_async, !is_async);
-        // A step that throws has marked the record as done, so the iterator is not closed.
-        self.closing_iterator(record, is_async, &mut |this| {
-            let top = this.label_here();
-            this.at(this.ast[head.target].span);
-            if is_async {
-                this.load(record.plus(2), Value::TRUE);
-                this.call_with(value, record.plus(1), record, &[]);
-                this.await_into(value, value);
-                this.iteration(Opcode::IteratorUnpack, record, value, end);
-            } else {
-                this.iterator_step(record, value, end);
-            }
-            this.for_each_turn(head, value);
-            this.jump(top);
-        });
-    }
-
-    /// <https://tc39.es/ecma262/#sec-getiterator>. Unless `only_steps`, the record has a real iterator.
-    pub(super) fn get_iterator(
-        &mut self,
-        record: Register,
-        value: Register,
-        is_async: bool,
-        only_steps: bool,
-    ) {
-        let ready = self.new_label();
-        if is_async {
-            let is_sync = self.new_label();
-            self.iteration(Opcode::GetAsyncIterator, record, value, is_sync);
-            self.single(Opcode::IteratorReady, record);
-            self.jump(ready);
-            self.bind(is_sync);
+    /// ForInOfLoopEvaluation, <https://tc39.es/ecma262/#sec-runtime-semantics-forinofloopevaluation>
+    fn for_in_of_loop_evaluation(&mut self, owner: &Loop) {
+        if let Some(head) = self.for_in_of_head_evaluation(owner.statement) {
+            self.for_in_of_body_evaluation(&head, owner);
         }
-        if only_steps {
-            self.iteration(Opcode::GetIterator, record, value, ready);
+    }
+
+    /// ForIn/OfHeadEvaluation, <https://tc39.es/ecma262/#sec-runtime-semantics-forinofheadevaluation>
+    #[inline(never)]
+    fn for_in_of_head_evaluation(&mut self, statement: StmtId) -> Option<ForInOfHead> {
+        let StmtKind::ForEach { kind, declaration, scope, each, subject, .. } =
+            self.ast[statement].kind
+        else {
+            return None;
+        };
+        if each.initializer.is_some() {
+            self.declaration(DeclarationKind::Var, each);
+        }
+        let (record, value) = (self.registers(3), self.temporary());
+        // The names are in scope, and uninitialised.
+        self.nested(|this| {
+            scope.into_iter().for_each(|scope| this.open_scope(scope, Vec::new()));
+            this.value_into(subject, value);
+            scope.into_iter().for_each(|_| this.close_scope());
+        });
+        self.at(self.ast[subject].span);
+        let iterator_kind = match kind {
+            ForEachKind::In => None,
+            ForEachKind::Of => Some(IteratorKind::Sync),
+            ForEachKind::AwaitOf => Some(IteratorKind::Async),
+        };
+        match iterator_kind {
+            Some(kind) => self.get_iterator(record, value, kind, IteratorUse::Steps),
+            None => self.unary(Opcode::StartEnumeration, record, value),
+        }
+        Some(ForInOfHead { declaration, scope, target: each.target, iterator_kind, record, value })
+    }
+
+    /// ForIn/OfBodyEvaluation, <https://tc39.es/ecma262/#sec-runtime-semantics-forin-div-ofbodyevaluation-lhs-stmt-iterator-lhskind-labelset>
+    #[inline(never)]
+    fn for_in_of_body_evaluation(&mut self, head: &ForInOfHead, owner: &Loop) {
+        let next_key = self.new_label();
+        match head.iterator_kind {
+            // A step that throws has marked the record as done, so the iterator is not closed.
+            Some(_) => self.open_finally(),
+            None => self.jump(next_key),
+        }
+        let (top, first_free) = (self.label_here(), self.next_register);
+        self.open_turn(head, owner);
+        self.statement(owner.body);
+        if head.scope.is_some() {
+            self.close_block();
+        }
+        self.next_register = first_free;
+        self.close_target();
+        self.mark(owner.statement);
+        if let Some(kind) = head.iterator_kind {
+            self.jump(top);
+            self.finally_close_iterator(head.record, kind);
         } else {
-            self.emit(Opcode::GetIterator, Iteration { offset: 0, record, value });
+            self.bind(next_key);
+            self.iteration(Opcode::NextKey, head.record, head.value, top);
         }
-        self.single(Opcode::IteratorReady, record);
-        if is_async {
-            self.single(Opcode::IteratorToAsync, record);
-        }
-        self.bind(ready);
     }
 
-    /// <https://tc39.es/ecma262/#sec-iteratorstepvalue>; when done, `value` is `undefined`.
-    pub(super) fn iterator_step(&mut self, record: Register, value: Register, done: Label) {
-        self.iteration(Opcode::IteratorStep, record, value, done);
-        self.iteration(Opcode::IteratorUnpack, record, value, done);
+    /// Takes an iterator's next value, and gives the value or key to the loop's target.
+    #[inline(never)]
+    fn open_turn(&mut self, head: &ForInOfHead, owner: &Loop) {
+        let ForInOfHead { record, value, target, .. } = *head;
+        if let Some(kind) = head.iterator_kind {
+            self.at(self.ast[target].span);
+            match kind {
+                IteratorKind::Sync => self.iterator_step(record, value, owner.end),
+                IteratorKind::Async => self.async_iterator_step(record, value, owner.end),
+            }
+        }
+        self.open_target(TargetKind::Continue, owner.label_set);
+        if let Some(scope) = head.scope {
+            self.for_declaration_binding_instantiation(scope, head);
+        }
+        match head.declaration {
+            Some(kind) => self.bind_declared(kind, target, value),
+            None => self.write_pattern(target, value, Writing::Assign),
+        }
     }
 
-    /// Appends what is left of an iterator to an array.
-    pub(super) fn append_rest(&mut self, array: Register, record: Register) {
-        let (value, done, top) = (self.temporary(), self.new_label(), self.label_here());
-        self.iterator_step(record, value, done);
-        self.unary(Opcode::Append, array, value);
-        self.jump(top);
-        self.bind(done);
+    /// ForDeclarationBindingInstantiation, <https://tc39.es/ecma262/#sec-runtime-semantics-fordeclarationbindinginstantiation>
+    fn for_declaration_binding_instantiation(&mut self, scope: ScopeId, head: &ForInOfHead) {
+        // A lone variable can be the very register that the value arrives in.
+        let is_lone = !self.ast.is_destructuring(head.target);
+        self.open_scope(scope, if is_lone { vec![head.value] } else { Vec::new() });
+        self.open_disposal();
     }
 }

@@ -6,6 +6,7 @@
 
 mod assignment;
 mod calls;
+mod chains;
 mod classes;
 mod conditions;
 mod control;
@@ -15,6 +16,7 @@ mod emitter;
 mod expressions;
 mod functions;
 mod instantiation;
+mod iteration;
 mod literals;
 mod loops;
 mod scopes;
@@ -28,13 +30,21 @@ pub(crate) use variables::Enclosing;
 use crate::bytecode::{Bytecode, CodeId, Register, Script};
 use crate::heap::PropertyKey;
 use crate::runtime::{Completion, Context, TICKS_PER_FUEL};
-use crate::syntax::ast::{Ast, Function, ScopeId};
+use crate::syntax::ast::{Ast, ExprId, Function, ScopeId};
 use crate::syntax::names::Name;
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// The host's stack that one level of the tree takes; see [`Context::nested`].
-const LEVEL_WEIGHT: u32 = 3;
+/// The host's stack that one level of the tree takes, with the frames of V8's baseline compiler.
+/// `wasm-tests/runaway.test.js` holds them to that.
+const STATEMENT_BYTES: u32 = 200;
+const BLOCK_BYTES: u32 = 120;
+const EXPRESSION_BYTES: u32 = 450;
+const ARRAY_BYTES: u32 = 280;
+/// A step between those: a condition, a declarator, a property, a part of a pattern.
+const PART_BYTES: u32 = 250;
+/// One more function on the way.
+const FRAME_BYTES: u32 = 150;
 const TICKS_PER_NODE: usize = 4 * TICKS_PER_FUEL as usize;
 
 #[derive(Clone, Copy)]
@@ -78,7 +88,9 @@ struct Compiler<'a> {
     chain_exit: Option<emitter::Label>,
     /// The line of the last statement that was marked for the debugger.
     marked_line: u32,
-    levels_left: u32,
+    /// The start of the chain that is being compiled, and the register that has its value already.
+    chain_start: Option<(ExprId, Register)>,
+    stack_bytes: u32,
     failure: Option<Failure>,
 }
 
@@ -86,20 +98,36 @@ impl Compiler<'_> {
     /// Goes one level down the tree, and frees the registers that `body` takes.
     #[inline(always)]
     fn nested(&mut self, body: impl FnOnce(&mut Self)) {
-        if self.descend() {
+        self.nested_by(PART_BYTES, body);
+    }
+
+    #[inline(always)]
+    fn nested_by(&mut self, bytes: u32, body: impl FnOnce(&mut Self)) {
+        if self.descend(bytes) {
             let first_free = self.next_register;
             body(self);
             self.next_register = first_free;
-            self.levels_left += 1;
+            self.stack_bytes += bytes;
         }
     }
 
-    fn descend(&mut self) -> bool {
-        if self.levels_left == 0 {
+    /// For a way to the next level that takes this many frames more than is usual.
+    #[inline(always)]
+    fn under_frames<T>(&mut self, count: u32, body: impl FnOnce(&mut Self) -> T) -> T {
+        let stack_bytes = self.stack_bytes;
+        self.stack_bytes = stack_bytes.saturating_sub(count * FRAME_BYTES);
+        let result = body(self);
+        self.stack_bytes = stack_bytes;
+        result
+    }
+
+    #[inline(never)]
+    fn descend(&mut self, bytes: u32) -> bool {
+        if self.stack_bytes < bytes {
             self.failure.get_or_insert(Failure::TooDeep);
         }
         let goes_on = self.charge(TICKS_PER_NODE);
-        self.levels_left -= u32::from(goes_on);
+        self.stack_bytes -= if goes_on { bytes } else { 0 };
         goes_on
     }
 
@@ -116,6 +144,12 @@ impl Compiler<'_> {
 }
 
 impl Context {
+    /// What [`Context::nested`] would still allow.
+    fn stack_bytes_left(&self) -> u32 {
+        const BYTES_PER_WEIGHT: u32 = 200;
+        self.nesting_left(1) * BYTES_PER_WEIGHT
+    }
+
     /// The current realm must be the code's.
     pub fn compile(&mut self, code: CodeId) -> Completion<()> {
         let script = self.heap[code].script().clone();
@@ -124,7 +158,8 @@ impl Context {
         loop {
             let known_checks = checked_bindings.len();
             let mut compiler = Compiler {
-                levels_left: self.nesting_left(LEVEL_WEIGHT),
+                stack_bytes: self.stack_bytes_left(),
+                chain_start: None,
                 cx: self,
                 script: &script,
                 ast: &script.ast,

@@ -174,18 +174,18 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// <https://tc39.es/ecma262/#sec-blockdeclarationinstantiation>, the body, and the disposal of
-    /// what the scope was `using`.
-    pub(super) fn in_scope(&mut self, id: Option<ScopeId>, body: &mut dyn FnMut(&mut Self)) {
-        let Some(id) = id else { return body(self) };
+    /// BlockDeclarationInstantiation, as the code that enters the scope.
+    /// <https://tc39.es/ecma262/#sec-blockdeclarationinstantiation>
+    #[inline(never)]
+    pub(super) fn block_declaration_instantiation(&mut self, id: ScopeId) {
         self.open_scope(id, Vec::new());
-        self.scope_body(body);
-        self.close_scope();
+        self.instantiate_functions();
+        self.open_disposal();
     }
 
-    /// The current scope's functions, and then `body`.
-    pub(super) fn scope_body(&mut self, body: &mut dyn FnMut(&mut Self)) {
-        self.instantiate_functions();
-        self.with_disposal(body);
+    #[inline(never)]
+    pub(super) fn close_block(&mut self) {
+        self.close_disposal();
+        self.close_scope();
     }
 }

@@ -16,8 +16,6 @@ use std::rc::Rc;
 
 /// In UTF-16 code units.
 pub(crate) const MAX_SOURCE_LENGTH: usize = 1 << 26;
-/// The host's stack that one level of nesting takes the parser; see [`Context::nested`].
-const PARSER_LEVEL_WEIGHT: u32 = 5;
 
 pub(super) struct SourceOptions<'a> {
     pub goal: Goal<'a>,
@@ -39,7 +37,7 @@ impl Context {
         }
         self.reserve(source.len() * 2)?;
         let units = source.units().to_utf16();
-        let (max_depth, hash_seed) = (self.nesting_left(PARSER_LEVEL_WEIGHT), self.heap.seed.0);
+        let (stack_bytes, hash_seed) = (self.stack_bytes_left(), self.heap.seed.0);
         let validate_regexp = &mut |pattern: &[u16], flags: &[u16]| {
             regexp::Flags::parse(flags.iter().copied())
                 .and_then(|flags| regexp::validate(pattern, flags))
@@ -48,7 +46,7 @@ impl Context {
         let meter = &mut |work: u32| self.charge(work as usize).is_ok();
         let parsed = crate::syntax::parser::parse(
             &units,
-            Options { goal: options.goal, max_depth, hash_seed, meter, validate_regexp },
+            Options { goal: options.goal, stack_bytes, hash_seed, meter, validate_regexp },
         );
         let mut ast = parsed.map_err(|error| self.parse_failure(&error, &units, &options.url))?;
         let SourceOptions { url, outer, is_self_hosted, .. } = options;

@@ -1,11 +1,11 @@
 //! Statements other than loops, and their completion values.
 
-use super::Compiler;
 use super::assignment::Writing;
 use super::control::{Control, Exit, TargetKind};
 use super::declarations::AFTER_ALL;
 use super::emitter::Label;
 use super::functions::FunctionName;
+use super::{BLOCK_BYTES, Compiler, STATEMENT_BYTES};
 use crate::bytecode::Register;
 use crate::bytecode::instructions::{Opcode, Table};
 use crate::heap::Value;
@@ -17,19 +17,50 @@ use crate::syntax::names::Name;
 const MIN_TABLE_CASES: usize = 4;
 
 impl Compiler<'_> {
+    #[inline(always)]
     pub(super) fn statements(&mut self, list: List<StmtId>) {
-        self.ast[list].iter().for_each(|&statement| self.statement(statement));
+        for &statement in &self.ast[list] {
+            self.statement(statement);
+        }
     }
 
+    /// Evaluation of a statement. Each kind has a frame of its own, to keep this one small.
+    /// <https://tc39.es/ecma262/#sec-evaluation>
+    #[inline(never)]
     pub(super) fn statement(&mut self, id: StmtId) {
-        // A loop or a `try` takes the stack of two levels.
-        let levels_left = self.levels_left;
-        self.levels_left = levels_left.saturating_sub(1);
-        self.nested(|this| this.labelled_statement(id, &[]));
-        self.levels_left = levels_left;
+        let is_block = matches!(self.ast[id].kind, StmtKind::Block { .. });
+        self.nested_by(if is_block { BLOCK_BYTES } else { STATEMENT_BYTES }, |this| {
+            this.mark(id);
+            match this.ast[id].kind {
+                StmtKind::Block { scope, body } => {
+                    this.block_declaration_instantiation(scope);
+                    this.statements(body);
+                    this.close_block();
+                }
+                StmtKind::If { .. } => this.if_statement(id),
+                StmtKind::While { .. }
+                | StmtKind::DoWhile { .. }
+                | StmtKind::For { .. }
+                | StmtKind::ForEach { .. } => this.loop_evaluation(id, &[]),
+                StmtKind::Switch { discriminant, scope, cases } => {
+                    this.case_block_evaluation(discriminant, scope, cases)
+                }
+                StmtKind::Try { block, ref handler, finalizer } => {
+                    this.try_statement(block, handler.as_ref(), finalizer)
+                }
+                StmtKind::Labelled { .. } => this.labelled_evaluation(id),
+                StmtKind::With { object, scope, body } => {
+                    this.open_with(id, object, scope);
+                    this.statement(body);
+                    this.close_scope();
+                }
+                _ => this.simple_statement(id),
+            }
+        });
     }
 
     /// A statement whose value would be empty has `undefined` instead.
+    #[inline(never)]
     pub(super) fn reset_completion(&mut self) {
         if let Some(completion) = self.completion {
             self.load(completion, Value::UNDEFINED);
@@ -37,6 +68,7 @@ impl Compiler<'_> {
     }
 
     /// Marks what a statement does itself: of one that has a body, only the head.
+    #[inline(never)]
     pub(super) fn mark(&mut self, id: StmtId) {
         let (span, start_of) = (self.ast[id].span, |body: StmtId| self.ast[body].span.start);
         let end = match self.ast[id].kind {
@@ -57,26 +89,18 @@ impl Compiler<'_> {
         self.mark_statement(Span { end, ..span }, matches!(self.ast[id].kind, StmtKind::Debugger));
     }
 
-    /// `labels` is the statement's label set.
-    fn labelled_statement(&mut self, id: StmtId, labels: &[Name]) {
-        let span = self.ast[id].span;
-        self.mark(id);
+    /// One that has no statement inside it.
+    #[inline(never)]
+    fn simple_statement(&mut self, id: StmtId) {
         match self.ast[id].kind {
-            StmtKind::Empty
-            | StmtKind::Debugger
-            | StmtKind::Function { hoists_to_var: false, .. } => {}
-            StmtKind::Function { function, .. } => {
+            StmtKind::Function { function, hoists_to_var: true } => {
                 self.ast[function].name.into_iter().for_each(|name| self.hoist_block_function(name))
             }
             StmtKind::Expression(expression) => match self.completion {
                 Some(completion) => self.value_into_variable(expression, completion),
                 None => self.effect(expression),
             },
-            StmtKind::Declaration { kind, declarators } => {
-                for &declarator in &self.ast[declarators] {
-                    self.nested(|this| this.declaration(kind, declarator));
-                }
-            }
+            StmtKind::Declaration { kind, declarators } => self.declarations(kind, declarators),
             StmtKind::Class { class, binding } => {
                 let (out, variable) = (self.temporary(), self.declared(binding, AFTER_ALL));
                 self.class_definition(class, FunctionName::Static(binding), out);
@@ -85,50 +109,49 @@ impl Compiler<'_> {
             StmtKind::ExportDefault(value) => {
                 self.initialize_with(Name::DEFAULT_EXPORT, Some(value))
             }
-            StmtKind::Block { scope, body } => {
-                self.in_scope(Some(scope), &mut |this| this.statements(body))
-            }
-            StmtKind::If { .. } => self.if_statement(id),
-            StmtKind::While { .. }
-            | StmtKind::DoWhile { .. }
-            | StmtKind::For { .. }
-            | StmtKind::ForEach { .. } => {
-                self.reset_completion();
-                self.with_target(TargetKind::Break, &[], &mut |this, end| {
-                    this.loop_evaluation(id, labels, end)
-                });
-            }
-            StmtKind::Switch { discriminant, scope, cases } => {
-                self.switch_statement(discriminant, scope, cases)
-            }
             StmtKind::Break(label) => self.break_or_continue(TargetKind::Break, label),
             StmtKind::Continue(label) => self.break_or_continue(TargetKind::Continue, label),
             StmtKind::Return(value) => self.return_statement(value),
             StmtKind::Throw(value) => {
                 let value = self.operand(value);
-                self.at(span);
+                self.at(self.ast[id].span);
                 self.single(Opcode::Throw, value);
             }
-            StmtKind::Try { block, handler, finalizer } => {
-                self.try_statement(block, handler, finalizer)
-            }
-            StmtKind::Labelled { label, body } => {
-                let labels = [labels, &[label]].concat();
-                self.with_target(TargetKind::Labelled, &[label], &mut |this, _| {
-                    this.nested(|this| this.labelled_statement(body, &labels));
-                });
-            }
-            StmtKind::With { object, scope, body } => {
-                let (value, object) = (self.operand(object), self.temporary());
-                self.at(span);
-                self.unary(Opcode::ToObject, object, value);
-                self.reset_completion();
-                self.in_scope(Some(scope), &mut |this| {
-                    this.set_hidden(0, object);
-                    this.statement(body);
-                });
-            }
+            _ => {}
         }
+    }
+
+    /// LabelledEvaluation. The labels of one statement share a target.
+    /// <https://tc39.es/ecma262/#sec-runtime-semantics-labelledevaluation>
+    #[inline(never)]
+    fn labelled_evaluation(&mut self, mut id: StmtId) {
+        let mut label_set = Vec::new();
+        while let StmtKind::Labelled { label, body } = self.ast[id].kind {
+            label_set.push(label);
+            id = body;
+        }
+        self.open_target(TargetKind::Labelled, &label_set);
+        match self.ast[id].kind {
+            StmtKind::While { .. }
+            | StmtKind::DoWhile { .. }
+            | StmtKind::For { .. }
+            | StmtKind::ForEach { .. } => {
+                self.mark(id);
+                self.loop_evaluation(id, &label_set);
+            }
+            _ => self.statement(id),
+        }
+        self.close_target();
+    }
+
+    #[inline(never)]
+    fn open_with(&mut self, statement: StmtId, object: ExprId, scope: ScopeId) {
+        let (value, object) = (self.operand(object), self.temporary());
+        self.at(self.ast[statement].span);
+        self.unary(Opcode::ToObject, object, value);
+        self.reset_completion();
+        self.open_scope(scope, Vec::new());
+        self.set_hidden(0, object);
     }
 
     pub(super) fn return_statement(&mut self, value: Option<ExprId>) {
@@ -148,6 +171,7 @@ impl Compiler<'_> {
         self.leave(Exit::Return, value);
     }
 
+    #[inline(never)]
     fn if_statement(&mut self, first: StmtId) {
         self.reset_completion();
         let end = self.new_label();
@@ -172,45 +196,51 @@ impl Compiler<'_> {
         self.bind(end);
     }
 
+    /// CaseBlockEvaluation, as all the tests and then all the bodies.
     /// <https://tc39.es/ecma262/#sec-runtime-semantics-caseblockevaluation>
-    fn switch_statement(&mut self, discriminant: ExprId, scope: ScopeId, cases: List<SwitchCase>) {
+    #[inline(never)]
+    fn case_block_evaluation(
+        &mut self,
+        discriminant: ExprId,
+        scope: ScopeId,
+        cases: List<SwitchCase>,
+    ) {
         let (value, cases) = (self.temporary(), &self.ast[cases]);
         self.value_into(discriminant, value);
         self.reset_completion();
-        self.with_target(TargetKind::Break, &[], &mut |this, _| {
-            this.in_scope(Some(scope), &mut |this| {
-                let entries: Vec<Label> = cases.iter().map(|_| this.new_label()).collect();
-                let end = this.new_label();
-                let default = cases
-                    .iter()
-                    .position(|case| case.test.is_none())
-                    .map_or(end, |position| entries[position]);
-                let tests: Vec<_> = cases
-                    .iter()
-                    .zip(&entries)
-                    .filter_map(|(case, &entry)| Some((case.test?, entry)))
-                    .collect();
-                if this.jump_table(value, &tests, default).is_none() {
-                    for &(test, entry) in &tests {
-                        this.nested(|this| {
-                            this.compare_and_jump(
-                                BinaryOperator::StrictEqual,
-                                value,
-                                test,
-                                true,
-                                entry,
-                            )
-                        });
-                    }
-                }
-                this.jump(default);
-                for (case, &entry) in cases.iter().zip(&entries) {
-                    this.bind(entry);
-                    this.statements(case.body);
-                }
-                this.bind(end);
-            });
-        });
+        let end = self.open_target(TargetKind::Break, &[]);
+        self.block_declaration_instantiation(scope);
+        for (case, entry) in cases.iter().zip(self.select_case(value, cases, end)) {
+            self.bind(entry);
+            self.statements(case.body);
+        }
+        self.close_block();
+        self.close_target();
+    }
+
+    /// CaseClauseIsSelected for each clause, as a jump. Gives the labels of their bodies.
+    /// <https://tc39.es/ecma262/#sec-runtime-semantics-caseclauseisselected>
+    #[inline(never)]
+    fn select_case(&mut self, value: Register, cases: &[SwitchCase], end: Label) -> Vec<Label> {
+        let entries: Vec<Label> = cases.iter().map(|_| self.new_label()).collect();
+        let default = cases
+            .iter()
+            .position(|case| case.test.is_none())
+            .map_or(end, |position| entries[position]);
+        let tests: Vec<_> = cases
+            .iter()
+            .zip(&entries)
+            .filter_map(|(case, &entry)| Some((case.test?, entry)))
+            .collect();
+        if self.jump_table(value, &tests, default).is_none() {
+            for &(test, entry) in &tests {
+                self.nested(|this| {
+                    this.compare_and_jump(BinaryOperator::StrictEqual, value, test, true, entry)
+                });
+            }
+        }
+        self.jump(default);
+        entries
     }
 
     /// For cases that are all small integers, and close together.
@@ -242,44 +272,50 @@ impl Compiler<'_> {
         Some(())
     }
 
-    fn try_statement(&mut self, block: StmtId, handler: Option<Catch>, finalizer: Option<StmtId>) {
+    #[inline(never)]
+    fn try_statement(&mut self, block: StmtId, handler: Option<&Catch>, finalizer: Option<StmtId>) {
         self.reset_completion();
-        let mut guarded = |this: &mut Self| match handler {
-            Some(handler) => this.try_catch(block, handler),
-            None => this.statement(block),
-        };
-        let Some(finalizer) = finalizer else { return guarded(self) };
-        self.try_finally(&mut guarded, &mut |this, _, _| {
-            // The finaliser's own value counts only if it ends abruptly.
-            let saved = this.completion.map(|completion| (completion, this.temporary()));
-            saved.into_iter().for_each(|(completion, saved)| this.copy(saved, completion));
-            this.reset_completion();
-            this.statement(finalizer);
-            saved.into_iter().for_each(|(completion, saved)| this.copy(completion, saved));
-        });
+        if finalizer.is_some() {
+            self.open_finally();
+        }
+        if let Some(handler) = handler {
+            let start = self.here();
+            self.controls.push(Control::Catch);
+            self.statement(block);
+            let after = self.catch_clause_evaluation(handler, start);
+            self.statement(handler.body);
+            self.close_scope();
+            self.bind(after);
+        } else {
+            self.statement(block);
+        }
+        let Some(body) = finalizer else { return };
+        let finalizer = self.open_finalizer();
+        // The finaliser's own value counts only if it ends abruptly.
+        let saved = self.completion.map(|completion| (completion, self.temporary()));
+        saved.into_iter().for_each(|(completion, saved)| self.copy(saved, completion));
+        self.reset_completion();
+        self.statement(body);
+        saved.into_iter().for_each(|(completion, saved)| self.copy(completion, saved));
+        self.close_finalizer(finalizer);
     }
 
+    /// CatchClauseEvaluation, up to its block, for the code from `start` on. Gives the label of its end.
     /// <https://tc39.es/ecma262/#sec-runtime-semantics-catchclauseevaluation>
-    fn try_catch(&mut self, block: StmtId, handler: Catch) {
-        let (start, after) = (self.here(), self.new_label());
-        self.controls.push(Control::Catch);
-        self.statement(block);
+    #[inline(never)]
+    fn catch_clause_evaluation(&mut self, handler: &Catch, start: u32) -> Label {
         self.controls.pop();
-        let (end, exception) = (self.here(), self.temporary());
+        let (end, exception, after) = (self.here(), self.temporary(), self.new_label());
         self.jump(after);
         self.catch_here(start, end, exception);
-        self.output
-            .handlers
-            .last_mut()
-            .into_iter()
-            .for_each(|handler| handler.is_catch_clause = true);
+        if let Some(handler) = self.output.handlers.last_mut() {
+            handler.is_catch_clause = true;
+        }
         self.reset_completion();
-        self.in_scope(Some(handler.scope), &mut |this| {
-            if let Some(parameter) = handler.parameter {
-                this.write_pattern(parameter, exception, Writing::Initialize);
-            }
-            this.statement(handler.body);
-        });
-        self.bind(after);
+        self.open_scope(handler.scope, Vec::new());
+        if let Some(parameter) = handler.parameter {
+            self.write_pattern(parameter, exception, Writing::Initialize);
+        }
+        after
     }
 }

@@ -111,7 +111,7 @@ impl InternalSlots for ModuleRecord {}
 
 impl ModuleRecord {
     pub fn entries(&self) -> Option<&ModuleEntries> {
-        self.script.as_ref().map(|script| &script.ast.module)
+        self.script.as_ref().map(|script| &*script.ast.module)
     }
 
     /// <https://tc39.es/ecma262/#sec-GetImportedModule>; a request is its position.

@@ -1,6 +1,7 @@
 //! Typed indices into the flat vectors of an [`Ast`], and the `Index` impls that follow them.
 
 use super::ast::*;
+use super::rare::Rare;
 use super::scope::Scope;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
@@ -93,11 +94,11 @@ pub(super) trait Item: Copy {
 }
 
 macro_rules! lists {
-    ($($field:ident: $item:ty,)*) => {
+    ($($field:ident: $storage:ty => $item:ty,)*) => {
         /// The storage behind every [`List`].
         #[derive(Default)]
         pub(super) struct Lists {
-            $($field: Vec<$item>,)*
+            $($field: $storage,)*
         }
 
         impl Lists {
@@ -124,15 +125,15 @@ macro_rules! lists {
 }
 
 lists! {
-    expressions: ExprId,
-    statements: StmtId,
-    properties: Property,
-    template_parts: TemplatePart,
-    elements: Element,
-    array_elements: Option<Element>,
-    pattern_properties: PatternProperty,
-    cases: SwitchCase,
-    class_elements: ClassElement,
+    expressions: Vec<ExprId> => ExprId,
+    statements: Vec<StmtId> => StmtId,
+    properties: Rare<Vec<Property>> => Property,
+    template_parts: Rare<Vec<TemplatePart>> => TemplatePart,
+    elements: Vec<Element> => Element,
+    array_elements: Rare<Vec<Option<Element>>> => Option<Element>,
+    pattern_properties: Rare<Vec<PatternProperty>> => PatternProperty,
+    cases: Rare<Vec<SwitchCase>> => SwitchCase,
+    class_elements: Rare<Vec<ClassElement>> => ClassElement,
 }
 
 impl Ast {

@@ -1,13 +1,12 @@
 //! The syntax tree: small `Copy` nodes in flat vectors, read as `ast[id]` and `&ast[list]`.
 //!
-//! A consumer may recurse over the tree, whose depth the parser bounds, with two exceptions that
-//! it must loop over: the `left` spine of `Binary` and `Logical` nodes (the two mix), and the
-//! `alternate` spine of `If` statements.
+//! Operators and chains make it deep without bound, so a consumer guards its own recursion.
 
 use super::arena::Lists;
 pub(crate) use super::arena::{ClassId, ExprId, FunctionId, List, PatternId, ScopeId, StmtId};
 use super::module_entries::ModuleEntries;
 use super::names::{Name, Names};
+use super::rare::Rare;
 use super::scope::Scope;
 
 /// Offsets in UTF-16 code units; `end` is exclusive.
@@ -24,11 +23,11 @@ pub(crate) struct Ast {
     pub body: List<StmtId>,
     pub strict: bool,
     /// Empty unless the goal was a module.
-    pub module: ModuleEntries,
+    pub module: Rare<ModuleEntries>,
     /// Annex B.3.3: the block functions of a sloppy script or eval that become variables unless
     /// something that is known only at run time forbids it. Each name appears once, and may also
     /// be a variable or function of the root scope.
-    pub hoisting_candidates: Vec<Name>,
+    pub hoisting_candidates: Rare<Vec<Name>>,
     /// What the last `//# sourceURL=` comment says.
     pub source_url: Option<std::rc::Rc<str>>,
     pub names: Names,
@@ -37,7 +36,7 @@ pub(crate) struct Ast {
     pub(super) expressions: Vec<Expr>,
     pub(super) statements: Vec<Stmt>,
     pub(super) patterns: Vec<Pattern>,
-    pub(super) classes: Vec<Class>,
+    pub(super) classes: Rare<Vec<Class>>,
     pub(super) lists: Lists,
 }
 
@@ -50,6 +49,11 @@ impl Ast {
             _ => false,
         }
     }
+
+    /// IsDestructuring, <https://tc39.es/ecma262/#sec-static-semantics-isdestructuring>
+    pub(crate) fn is_destructuring(&self, target: PatternId) -> bool {
+        matches!(self[target].kind, PatternKind::Array { .. } | PatternKind::Object { .. })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +61,6 @@ pub(crate) struct Expr {
     pub kind: ExprKind,
     /// Without the parentheses around it.
     pub span: Span,
-    pub parenthesized: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

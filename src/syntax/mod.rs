@@ -11,6 +11,7 @@ pub(crate) mod module_entries;
 pub(crate) mod names;
 pub(crate) mod options;
 pub(crate) mod parser;
+mod rare;
 mod resolver;
 pub(crate) mod scope;
 #[cfg(test)]

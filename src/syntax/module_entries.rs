@@ -1,6 +1,7 @@
 //! What a module imports and exports, sorted as ParseModule sorts it.
 
 use super::names::Name;
+use super::rare::Blank;
 
 #[derive(Default)]
 pub(crate) struct ModuleEntries {
@@ -14,6 +15,18 @@ pub(crate) struct ModuleEntries {
     /// The requests of `export * from`.
     pub star_exports: Vec<u32>,
     pub has_top_level_await: bool,
+}
+
+impl Blank for ModuleEntries {
+    const BLANK: &'static Self = &Self {
+        requests: Vec::new(),
+        request_positions: Vec::new(),
+        imports: Vec::new(),
+        local_exports: Vec::new(),
+        indirect_exports: Vec::new(),
+        star_exports: Vec::new(),
+        has_top_level_await: false,
+    };
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]

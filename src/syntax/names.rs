@@ -1,7 +1,7 @@
 //! Interned identifiers, property names, private names and string values.
 
 use hashbrown::HashTable;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Index;
 
 /// A text that is interned in one [`Names`]. The constants mean the same in all of them.
@@ -59,58 +59,88 @@ impl Name {
     }
 }
 
-/// The interner; `&names[name]` is the text.
-#[derive(Clone, Default)]
+const KNOWN_COUNT: usize = Name::FUNCTION_BINDING.0 as usize + 1;
+
+/// The texts of the well-known names, and where each starts. A comma follows each.
+static KNOWN: ([u16; WELL_KNOWN.len()], [u16; KNOWN_COUNT + 1]) = {
+    let (mut units, mut starts) = ([0; WELL_KNOWN.len()], [0; KNOWN_COUNT + 1]);
+    let (mut offset, mut count) = (0, 0);
+    while offset < units.len() {
+        units[offset] = WELL_KNOWN.as_bytes()[offset] as u16;
+        offset += 1;
+        if units[offset - 1] == b',' as u16 {
+            count += 1;
+            starts[count] = offset as u16;
+        }
+    }
+    (units, starts)
+};
+
+/// Each name with its hash, so that growing reads no text.
+type Table = HashTable<(Name, u32)>;
+
+/// The names of one source text; `&names[name]` is the text. All share the well-known ones.
+#[derive(Default)]
 pub(crate) struct Names {
     units: Vec<u16>,
-    /// The text of name `n` lies between bounds `n` and `n + 1`.
-    bounds: Vec<u32>,
-    /// Each name with its hash, so that growing reads no text.
-    table: HashTable<(Name, u32)>,
+    /// Where the text of each of its own names ends.
+    ends: Vec<u32>,
+    /// Dropped after the parse, and made again only if an eval looks a name up.
+    table: OnceCell<Table>,
     seed: u64,
 }
 
 thread_local! {
-    /// Interning these anew would take longer than parsing a short source.
-    static WELL_KNOWN_NAMES: RefCell<Option<Names>> = const { RefCell::new(None) };
+    /// With its seed. Hashing these anew would take longer than parsing a short source.
+    static WELL_KNOWN_TABLE: RefCell<Option<(u64, Table)>> = const { RefCell::new(None) };
 }
 
 impl Names {
     pub(super) fn new(seed: u64) -> Self {
-        WELL_KNOWN_NAMES.with_borrow_mut(|known| {
-            known.take_if(|names| names.seed != seed);
-            known.get_or_insert_with(|| Self::well_known(seed)).clone()
-        })
+        let names = Self { seed, ..Self::default() };
+        let table = WELL_KNOWN_TABLE.with_borrow_mut(|known| {
+            known.take_if(|known| known.0 != seed);
+            known.get_or_insert_with(|| (seed, names.make_table())).1.clone()
+        });
+        Self { table: table.into(), ..names }
     }
 
-    fn well_known(seed: u64) -> Self {
-        let table = HashTable::with_capacity(100);
-        let mut names = Self { units: Vec::with_capacity(512), bounds: vec![0], table, seed };
-        let units: Vec<u16> = WELL_KNOWN.bytes().map(u16::from).collect();
-        for text in units[..units.len() - 1].split(|&unit| unit == u16::from(b',')) {
-            names.intern(text);
+    fn make_table(&self) -> Table {
+        let mut table = Table::with_capacity(self.count());
+        for name in (0..self.count() as u32).map(Name) {
+            insert(&mut table, name, self.hash(&self[name]));
         }
-        names
+        table
+    }
+
+    /// Takes the names, in no more memory than their texts need.
+    pub(super) fn finish(&mut self) -> Self {
+        self.table.take();
+        self.units.shrink_to_fit();
+        self.ends.shrink_to_fit();
+        std::mem::take(self)
     }
 
     /// How many names there are.
     pub(crate) fn count(&self) -> usize {
-        self.bounds.len() - 1
+        KNOWN_COUNT + self.ends.len()
     }
 
     pub(crate) fn find(&self, text: &[u16]) -> Option<Name> {
         self.find_hashed(text, self.hash(text))
     }
 
-    pub(crate) fn intern(&mut self, text: &[u16]) -> Name {
+    pub(super) fn intern(&mut self, text: &[u16]) -> Name {
         let hash = self.hash(text);
         if let Some(name) = self.find_hashed(text, hash) {
             return name;
         }
         let name = Name(self.count() as u32);
         self.units.extend_from_slice(text);
-        self.bounds.push(self.units.len() as u32);
-        self.table.insert_unique(widen(hash), (name, hash), |entry| widen(entry.1));
+        self.ends.push(self.units.len() as u32);
+        if let Some(table) = self.table.get_mut() {
+            insert(table, name, hash);
+        }
         name
     }
 
@@ -121,7 +151,7 @@ impl Names {
 
     fn find_hashed(&self, text: &[u16], hash: u32) -> Option<Name> {
         let same = |entry: &(Name, u32)| entry.1 == hash && self[entry.0] == *text;
-        self.table.find(widen(hash), same).map(|entry| entry.0)
+        self.table.get_or_init(|| self.make_table()).find(widen(hash), same).map(|entry| entry.0)
     }
 
     fn hash(&self, text: &[u16]) -> u32 {
@@ -132,6 +162,10 @@ impl Names {
         };
         text.iter().fold(self.seed ^ 0x243f_6a88_85a3_08d3, |state, &unit| mix(state, unit)) as u32
     }
+}
+
+fn insert(table: &mut Table, name: Name, hash: u32) {
+    table.insert_unique(widen(hash), (name, hash), |entry| widen(entry.1));
 }
 
 /// The table takes its tags from the top bits and its buckets from the bottom ones.
@@ -151,6 +185,11 @@ pub(super) fn abbreviate(text: &[u16]) -> String {
 impl Index<Name> for Names {
     type Output = [u16];
     fn index(&self, name: Name) -> &[u16] {
-        &self.units[self.bounds[name.index()] as usize..self.bounds[name.index() + 1] as usize]
+        let Some(own) = name.index().checked_sub(KNOWN_COUNT) else {
+            let (units, starts) = &KNOWN;
+            return &units[starts[name.index()].into()..usize::from(starts[name.index() + 1]) - 1];
+        };
+        let start = self.ends.get(own.wrapping_sub(1)).copied().unwrap_or(0);
+        &self.units[start as usize..self.ends[own] as usize]
     }
 }

@@ -32,8 +32,8 @@ pub(crate) type RegExpValidator<'a> = dyn FnMut(&[u16], &[u16]) -> Result<(), St
 
 pub(crate) struct Options<'a> {
     pub goal: Goal<'a>,
-    /// How deeply constructs may nest. Four links of a member or call chain count as one level.
-    pub max_depth: u32,
+    /// How much of the host's stack the parser may take.
+    pub stack_bytes: u32,
     /// Keeps the guest from choosing names that collide.
     pub hash_seed: u64,
     /// Is told the units of work done since its last call, and returns whether to go on.

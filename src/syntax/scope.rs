@@ -173,6 +173,12 @@ impl Scope {
 }
 
 impl Ast {
+    /// In a small source, the slack in these lists would be much of what is kept.
+    pub(super) fn shrink_scopes(&mut self) {
+        const MOST_SCOPES: usize = 16;
+        self.scopes.iter_mut().take(MOST_SCOPES).for_each(|scope| scope.bindings.shrink_to_fit());
+    }
+
     /// Gives every non-arrow function all the pseudo-bindings, so that a debugger can evaluate in it.
     pub(crate) fn bind_pseudo_variables(&mut self) {
         for function in self

@@ -19,7 +19,14 @@ impl InternalSlots for VariableObject {}
 impl Context {
     #[cold]
     fn not_defined(&mut self, key: PropertyKey) -> Throw {
-        let explanation = modules::explain_missing_global(self, key).unwrap_or_default();
+        // Where they are no operators, `await (x)` parses as a call and `yield* x` as a product.
+        let explanation = if key == self.key("await") {
+            ": it is an operator only in async functions and at the top level of a module".into()
+        } else if key == self.key("yield") {
+            ": it is an operator only in generator functions".into()
+        } else {
+            modules::explain_missing_global(self, key).unwrap_or_default()
+        };
         let template = ["{name} is not defined", &explanation].concat();
         self.error_about(ErrorKind::Reference, &template, &[key.to_compact_value()])
     }

@@ -97,10 +97,62 @@ const NESTINGS = [
   ["(function(){_})", "function a(){_}", "({a(){_}})", "(class extends _{})", "(class{[_](){}})", "(class{a=_})"],
   ["(class{static{_}})", "if(a)_", "if(a);else{_}", "for(;0;)_", "for(let b of[])_", "for(let b in 0){_}"],
   ["do{_}while(0)", "with(a)_", "switch(a){case a:_}", "try{_}finally{}", "try{}catch{_}", "{using b=null;_}"],
+  [
+    "if(a){_}",
+    "while(0){_}",
+    "for(let b=0;0;){_}",
+    "for(let b of[]){_}",
+    "try{}finally{_}",
+    "do _;while(0)",
+    "with(a){_}",
+  ],
+  [
+    "(a,_)",
+    "a[a,_]",
+    "a<(_)",
+    "!(a<_)",
+    "a?(a,_):0",
+    "a||(_,a)",
+    "-(a,_)",
+    "void[_]",
+    "delete a[_]",
+    "a[_]++",
+    "a[_]=0",
+    "a=[_]",
+  ],
+  [
+    "a.b(_)",
+    "a?.(_)",
+    "(a?.[_])()",
+    "a(_).b",
+    "eval(_)",
+    "new(_)()",
+    "async(_)",
+    "a(0,0,_)",
+    "[...a,_]",
+    "({0:_})",
+    "[a[_]]=[]",
+  ],
+  [
+    "a(function(){_})",
+    "a(()=>{_})",
+    "(function a(b=_){})",
+    "(function(...[b=_]){})",
+    "(function(){''+_})",
+    "(function(){return _})",
+  ],
+  [
+    "(function(){var b=_})",
+    "(function(){for(var b=_;;);})",
+    "(function(){if(_);})",
+    "({a(b=_){}})",
+    "class b{a(){_}}",
+    "if(a)function b(){_}",
+  ],
 ].flat();
 
 /** Finds the deepest nesting that parses, which is then compiled and run. */
-const deepest = (build) => `for (let depth = 2500; ; depth = Math.floor(depth * 0.9)) {
+const deepest = (build) => `for (let depth = 4000; ; depth = Math.floor(depth * 0.9)) {
   try { (0, eval)(${build}); break; } catch (error) { if (!/RangeError|nested too/.test(error) || !depth) break; }
 }`;
 const nesting = (template, around = "_") => {

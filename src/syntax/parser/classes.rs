@@ -27,15 +27,14 @@ impl Members {
 }
 
 impl Parser<'_> {
-    /// With `is_default_export`, the name may be left out.
     #[inline(never)]
-    pub(super) fn class_declaration(&mut self, is_default_export: bool) -> Parsed<StmtId> {
+    pub(super) fn class_declaration(&mut self, naming: Naming) -> Parsed<StmtId> {
         let start = self.token.start;
         let position = self.peek()?.start;
         let class = self.class()?;
         let binding = match self.ast[class].name {
             Some(name) => name,
-            None if is_default_export => Name::DEFAULT_EXPORT,
+            None if naming == Naming::Optional => Name::DEFAULT_EXPORT,
             None => return syntax_error(position, "A class declaration needs a name"),
         };
         self.declare(binding, position, BindingKind::Class, self.previous_end)?;
@@ -45,7 +44,7 @@ impl Parser<'_> {
     #[inline(never)]
     pub(super) fn class(&mut self) -> Parsed<ClassId> {
         let outer_strict = mem::replace(&mut self.context.strict, true);
-        let class = self.nested(|parser| parser.with_in(true, Self::strict_class))?;
+        let class = self.nested(CLASS_BYTES, |parser| parser.with_in(true, Self::strict_class))?;
         self.context.strict = outer_strict;
         Ok(class)
     }
@@ -82,7 +81,7 @@ impl Parser<'_> {
 
     fn heritage(&mut self) -> Parsed<ExprId> {
         let earlier = self.context.cover_error.take();
-        let heritage = self.nested(|parser| parser.chain(true))?;
+        let heritage = self.lone_chain(Chain::LeftHandSide)?;
         self.check_cover_error()?;
         self.context.cover_error = earlier;
         Ok(heritage)

@@ -7,6 +7,13 @@ pub(super) fn is_eval_or_arguments(name: Name) -> bool {
     name == Name::EVAL || name == Name::ARGUMENTS
 }
 
+/// Only a default export may leave out the name of a function or class that it declares.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Naming {
+    Required,
+    Optional,
+}
+
 impl DeclarationKind {
     pub(super) fn binding_kind(self) -> BindingKind {
         match self {
@@ -79,7 +86,8 @@ impl Parser<'_> {
 
     /// The expression for a word, just consumed, that refers to a binding.
     pub(super) fn reference(&mut self, name: Name, start: u32) -> Parsed<ExprId> {
-        self.check_identifier(name, start)?;
+        self.check_identifier(name, start)
+            .map_err(|error| self.misplaced_operator(name, start).unwrap_or(error))?;
         if name == Name::ARGUMENTS && self.context.permissions.forbids_arguments {
             return syntax_error(
                 start,
@@ -228,13 +236,13 @@ impl Parser<'_> {
         })
     }
 
-    pub(super) fn declaration_statement(&mut self, kind: DeclarationKind) -> Parsed<StmtId> {
+    pub(super) fn declaration_statement(&mut self) -> Parsed<StmtId> {
+        let Some(kind) = self.declaration_kind(false)? else { return self.unexpected() };
         let start = self.token.start;
         self.declaration_keywords(kind)?;
         let first = self.declarator(kind)?;
         let declaration = self.declarators(kind, first)?;
-        self.semicolon()?;
-        Ok(self.add_statement(start, declaration))
+        self.end_statement(start, declaration)
     }
 
     pub(super) fn declaration_keywords(&mut self, kind: DeclarationKind) -> Parsed<()> {
@@ -258,7 +266,7 @@ impl Parser<'_> {
         if kind.binding_kind() == BindingKind::Using && !self.at(TokenKind::Word) {
             return Err(self.expected("a name"));
         }
-        self.binding_element()
+        self.nested(2 * FRAME_BYTES, Self::binding_element)
     }
 
     /// Declares `first`, and reads and declares the rest of the list.

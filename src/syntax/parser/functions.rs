@@ -48,6 +48,7 @@ impl Parser<'_> {
         Ok(self.at_keyword(Name::FUNCTION) || self.at_async_function()?)
     }
 
+    #[inline(never)]
     fn function_header(&mut self) -> Parsed<Header> {
         let mut header = Header::new(FunctionKind::Normal, self.token.start);
         header.is_async = self.eat_keyword(Name::ASYNC)?;
@@ -61,6 +62,7 @@ impl Parser<'_> {
     }
 
     /// Reads the modifiers, if any, of a member of an object literal or a class.
+    #[inline(never)]
     pub(super) fn method_header(&mut self) -> Parsed<Header> {
         let mut header = Header::new(FunctionKind::Method, self.token.start);
         let keyword = self.token.keyword;
@@ -80,13 +82,12 @@ impl Parser<'_> {
         Ok(header)
     }
 
-    /// With `is_default_export`, the name may be left out.
     #[inline(never)]
-    pub(super) fn function_declaration(&mut self, is_default_export: bool) -> Parsed<StmtId> {
+    pub(super) fn function_declaration(&mut self, naming: Naming) -> Parsed<StmtId> {
         let header = self.function_header()?;
         let (position, name) = match header.name {
             Some(name) => name,
-            None if is_default_export => (header.start, Name::DEFAULT_EXPORT),
+            None if naming == Naming::Optional => (header.start, Name::DEFAULT_EXPORT),
             None => return Err(self.expected("a function name")),
         };
         let may_hoist =
@@ -102,10 +103,11 @@ impl Parser<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn function_expression(&mut self) -> Parsed<ExprKind> {
+    pub(super) fn function_expression(&mut self) -> Parsed<ExprId> {
         let header = self.function_header()?;
         let Some((position, name)) = header.name else {
-            return self.method(header).map(ExprKind::Function);
+            let function = self.method(header)?;
+            return Ok(self.add_expression(header.start, ExprKind::Function(function)));
         };
         let scope = self.enter_scope(ScopeKind::FunctionName);
         self.ast[scope].add(name, BindingKind::FunctionName, 0);
@@ -117,7 +119,7 @@ impl Parser<'_> {
         self.parameters(function)?;
         self.finish_with_block(function)?;
         self.exit_scope();
-        Ok(ExprKind::Function(function))
+        Ok(self.add_expression(header.start, ExprKind::Function(function)))
     }
 
     /// The parameters and body of a function that has no scope for its name.
@@ -205,7 +207,7 @@ impl Parser<'_> {
         } else {
             self.context.allow_in = allow_in;
             self.enter_body(function);
-            let body = self.assignment()?;
+            let body = self.nested(FRAME_BYTES, Self::assignment)?;
             self.finish_function(function, FunctionBody::Expression(body))?;
         }
         Ok(self.add_expression(header.start, ExprKind::Function(function)))
@@ -245,6 +247,7 @@ impl Parser<'_> {
         function
     }
 
+    #[inline(never)]
     pub(super) fn begin_function(&mut self, header: Header) -> FunctionId {
         let function = self.new_function(header);
         let slot = self.reserve_event();
@@ -286,12 +289,9 @@ impl Parser<'_> {
         self.outer_contexts.push(mem::replace(&mut self.context, context));
         self.log[slot] = Event::Enter(scope);
         self.scope = scope;
-        // A function takes several frames, here and in whatever walks the tree.
-        self.depth += LEVEL;
     }
 
     pub(super) fn exit_function(&mut self) {
-        self.depth -= LEVEL;
         self.exit_scope();
         if let Some(outer) = self.outer_contexts.pop() {
             self.context = outer;
@@ -313,10 +313,11 @@ impl Parser<'_> {
         self.expect(TokenKind::OpenParen)?;
         let mut parameters = Vec::new();
         while !self.at_rest_or(TokenKind::CloseParen) {
-            parameters.push(self.binding_element()?);
+            parameters.push(self.nested(FUNCTION_BYTES, Self::binding_element)?);
             self.separator(TokenKind::CloseParen)?;
         }
-        let rest = self.rest_and_close(TokenKind::CloseParen)?;
+        let rest =
+            self.nested(FUNCTION_BYTES, |parser| parser.rest_and_close(TokenKind::CloseParen))?;
         self.check_no_suspension_since(start)?;
         match self.ast[function].kind {
             FunctionKind::Getter if !parameters.is_empty() || rest.is_some() => {
@@ -375,7 +376,7 @@ impl Parser<'_> {
     pub(super) fn finish_with_block(&mut self, function: FunctionId) -> Parsed<()> {
         self.expect(TokenKind::OpenBrace)?;
         self.enter_body(function);
-        let body = self.body_statements(self.ast[function].has_simple_parameters)?;
+        let body = self.nested(FUNCTION_BYTES, |parser| parser.body_statements(Some(function)))?;
         self.expect(TokenKind::CloseBrace)?;
         self.finish_function(function, FunctionBody::Statements(body))
     }
@@ -427,12 +428,20 @@ impl Parser<'_> {
     }
 
     /// The directives and statements of a function or script.
-    pub(super) fn body_statements(&mut self, allow_use_strict: bool) -> Parsed<List<StmtId>> {
+    pub(super) fn body_statements(&mut self, function: Option<FunctionId>) -> Parsed<List<StmtId>> {
+        let directives = self.directives(function)?;
+        self.statement_list(directives)
+    }
+
+    /// Also gives the statement after them, if it starts with a string.
+    #[inline(never)]
+    fn directives(&mut self, function: Option<FunctionId>) -> Parsed<Vec<StmtId>> {
         let mut statements = Vec::new();
         let mut legacy_directive = None;
         while self.at(TokenKind::String) {
             let Token { start, end, name, sloppy_only, .. } = self.token;
-            let statement = self.statement_list_item()?;
+            let statement =
+                self.nested(STATEMENT_BYTES, |parser| parser.statement(Standing::ListItem))?;
             statements.push(statement);
             if !matches!(self.ast[statement].kind, StmtKind::Expression(id) if self.ast[id].span.end == end)
             {
@@ -440,7 +449,7 @@ impl Parser<'_> {
             }
             legacy_directive = legacy_directive.or(sloppy_only.then_some(start));
             if name == Name::USE_STRICT && (end - start) as usize == "'use strict'".len() {
-                if !allow_use_strict {
+                if function.is_some_and(|function| !self.ast[function].has_simple_parameters) {
                     return syntax_error(
                         start,
                         "A function with defaults, patterns or a rest parameter cannot have \"use strict\"",
@@ -452,6 +461,6 @@ impl Parser<'_> {
                 self.context.strict = true;
             }
         }
-        self.statement_list(statements)
+        Ok(statements)
     }
 }

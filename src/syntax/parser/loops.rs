@@ -9,8 +9,13 @@ enum Opening {
 }
 
 impl Parser<'_> {
-    #[inline(never)]
-    pub(super) fn loop_statement(&mut self) -> Parsed<StmtKind> {
+    pub(super) fn loop_statement(&mut self) -> Parsed<StmtId> {
+        let start = self.token.start;
+        let kind = self.nested(FRAME_BYTES, Self::loop_kind)?;
+        Ok(self.add_statement(start, kind))
+    }
+
+    fn loop_kind(&mut self) -> Parsed<StmtKind> {
         self.labels_of(self.token.start).for_each(|label| label.is_loop = true);
         if self.at_keyword(Name::WHILE) {
             let test = self.head(Name::WHILE)?;
@@ -28,7 +33,7 @@ impl Parser<'_> {
     fn loop_body(&mut self) -> Parsed<StmtId> {
         let outer_break = mem::replace(&mut self.context.allow_break, true);
         let outer_continue = mem::replace(&mut self.context.allow_continue, true);
-        let body = self.statement()?;
+        let body = self.statement(Standing::Body)?;
         self.context.allow_break = outer_break;
         self.context.allow_continue = outer_continue;
         Ok(body)
@@ -36,8 +41,10 @@ impl Parser<'_> {
 
     fn for_statement(&mut self) -> Parsed<StmtKind> {
         self.advance()?;
-        let is_await =
-            self.at_keyword(Name::AWAIT) && self.context.await_role == AwaitRole::Operator;
+        let is_await = self.at_keyword(Name::AWAIT);
+        if is_await && self.context.await_role != AwaitRole::Operator {
+            return syntax_error(self.token.start, MISPLACED_AWAIT);
+        }
         if is_await {
             self.await_keyword()?;
         }
@@ -100,6 +107,7 @@ impl Parser<'_> {
         matches!(self.token.keyword, Name::IN | Name::OF)
     }
 
+    #[inline(never)]
     fn declaration_opening(&mut self, kind: DeclarationKind) -> Parsed<Opening> {
         let start = self.token.start;
         self.declaration_keywords(kind)?;
@@ -125,6 +133,7 @@ impl Parser<'_> {
         Ok(Opening::Each(first))
     }
 
+    #[inline(never)]
     fn expression_opening(&mut self, is_await: bool) -> Parsed<Opening> {
         if self.at(TokenKind::Semicolon) {
             return Ok(Opening::Initializer(None));
@@ -132,9 +141,9 @@ impl Parser<'_> {
         let Token { start, keyword, .. } = self.token;
         // After `for await`, `async of` is not the start of an arrow function.
         let first = if is_await {
-            self.nested(|parser| parser.chain(true))?
+            self.lone_chain(Chain::LeftHandSide)?
         } else {
-            self.assignment_or_cover(true)?
+            self.assignment_or_cover(Reading::ExpressionOrPattern)?
         };
         if self.at_keyword(Name::OF) {
             let is_async =
@@ -154,7 +163,8 @@ impl Parser<'_> {
             }));
         }
         self.check_cover_error()?;
-        let expression = self.sequence_after(first, start)?;
+        let expression =
+            if self.at(TokenKind::Comma) { self.sequence_after(first, start)? } else { first };
         Ok(Opening::Initializer(Some(self.add_statement(start, StmtKind::Expression(expression)))))
     }
 }

@@ -1,15 +1,18 @@
-//! The recursive-descent parser: its entry point and state, token handling and the depth guard.
+//! The recursive-descent parser: its entry point, its state and token handling.
 //!
 //! No text is parsed twice: what may be a pattern or arrow parameters is read as an expression and
 //! converted once its role is known.
 
 mod classes;
 mod declarations;
+mod depth;
+mod errors;
 mod expressions;
 mod functions;
 mod loops;
 mod modules;
 mod operands;
+mod operators;
 mod patterns;
 mod statements;
 
@@ -22,17 +25,20 @@ use super::options::{
 };
 use super::resolver::{self, Event};
 use super::scope::{BindingKind, Scope, ScopeKind};
+use declarations::Naming;
+use depth::*;
+use errors::MISPLACED_AWAIT;
+use expressions::{Chain, Reading};
 use hashbrown::HashSet;
+use patterns::CallTarget;
+use statements::Standing;
 use std::mem;
 
 /// Keeps every offset and index within 32 bits.
 const LONGEST_SOURCE: usize = 1 << 30;
 
-/// Depth is counted in links of a member or call chain; other nesting costs this many.
-const LEVEL: u32 = 4;
-
 pub(crate) fn parse(source: &[u16], options: Options) -> Result<Ast, ParseError> {
-    let Options { goal, max_depth, hash_seed, meter, validate_regexp } = options;
+    let Options { goal, stack_bytes, hash_seed, meter, validate_regexp } = options;
     let is_module = matches!(goal, Goal::Module);
     let mut parser = Parser {
         lexer: Lexer::new(source, Names::new(hash_seed), Meter::new(meter), is_module),
@@ -50,9 +56,9 @@ pub(crate) fn parse(source: &[u16], options: Options) -> Result<Ast, ParseError>
         module: modules::ModuleState::default(),
         is_module,
         assignment_start: u32::MAX,
-        depth: 0,
-        peak_depth: 0,
-        depth_limit: max_depth.saturating_mul(LEVEL),
+        pending: Vec::new(),
+        parenthesized: Vec::new(),
+        stack_bytes,
     };
     match parser.program(goal) {
         Ok(()) => {
@@ -154,10 +160,11 @@ struct Parser<'a> {
     is_module: bool,
     /// Where the innermost AssignmentExpression starts, the one place an arrow function can.
     assignment_start: u32,
-    depth: u32,
-    /// The greatest depth in the chain being parsed: each new link pushes all of it down.
-    peak_depth: u32,
-    depth_limit: u32,
+    /// By expression, as far as the last one that is.
+    parenthesized: Vec<bool>,
+    pending: Vec<operators::Pending>,
+    /// What is left of [`Options::stack_bytes`].
+    stack_bytes: u32,
 }
 
 impl Parser<'_> {
@@ -174,11 +181,11 @@ impl Parser<'_> {
         self.advance()?;
         let mut outer_private_names = HashSet::new();
         self.ast.body = match goal {
-            Goal::Script => self.body_statements(true)?,
+            Goal::Script => self.body_statements(None)?,
             Goal::Module => self.module_items()?,
             Goal::Eval(outer) => {
                 outer_private_names = self.adopt_eval_context(outer)?;
-                self.body_statements(true)?
+                self.body_statements(None)?
             }
             Goal::DynamicFunction { parameters_end } => self.dynamic_function(parameters_end)?,
         };
@@ -187,9 +194,10 @@ impl Parser<'_> {
         }
         self.log.push(Event::Exit);
         self.ast.strict = self.context.strict;
-        self.ast.names = mem::take(&mut self.lexer.names);
+        self.ast.names = self.lexer.names.finish();
         self.ast.shrink_to_fit();
         resolver::resolve(&mut self.ast, &self.log, &outer_private_names, &mut self.lexer.meter)?;
+        self.ast.shrink_scopes();
         self.lexer.meter.flush()
     }
 
@@ -347,64 +355,26 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn unexpected<T>(&self) -> Parsed<T> {
-        Err(self.expected(""))
-    }
-
-    /// An error at this token that says, unless `wanted` is empty, what belongs here.
-    #[cold]
-    fn expected(&self, wanted: &str) -> Box<ParseError> {
-        let Token { kind, start, end, .. } = self.token;
-        let found = match kind {
-            TokenKind::End => "Unexpected end of input",
-            TokenKind::String => "Unexpected string {}",
-            _ => "Unexpected token '{}'",
-        };
-        let message = [found, if wanted.is_empty() { "" } else { "; expected " }, wanted].concat();
-        failure_about(start, &message, &self.lexer.source[start as usize..end as usize])
-    }
-
-    /// An error whose message has `{}` where the name belongs.
-    fn name_error<T>(&self, position: u32, message: &str, name: Name) -> Parsed<T> {
-        Err(failure_about(position, message, &self.lexer.names[name]))
-    }
-
     fn span_from(&self, start: u32) -> Span {
         Span { start, end: self.previous_end }
     }
 
+    #[inline(never)]
     fn add_expression(&mut self, start: u32, kind: ExprKind) -> ExprId {
-        self.ast.add(Expr { kind, span: self.span_from(start), parenthesized: false })
+        self.ast.add(Expr { kind, span: self.span_from(start) })
     }
 
+    fn is_parenthesized(&self, expression: ExprId) -> bool {
+        self.parenthesized.get(expression.index()) == Some(&true)
+    }
+
+    #[inline(never)]
     fn add_statement(&mut self, start: u32, kind: StmtKind) -> StmtId {
         self.ast.add(Stmt { kind, span: self.span_from(start) })
     }
 
-    /// Runs `parse` one level deeper. Every cycle in the parser's call graph passes through here.
-    #[inline]
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        self.depth += LEVEL;
-        self.reach_depth(self.depth)?;
-        let result = parse(self);
-        self.depth -= LEVEL;
-        result
-    }
-
-    fn reach_depth(&mut self, depth: u32) -> Parsed<()> {
-        if depth > self.depth_limit {
-            return Err(failure(
-                ParseErrorKind::TooDeep,
-                self.token.start,
-                "The code is nested too deeply",
-            ));
-        }
-        self.peak_depth = self.peak_depth.max(depth);
-        Ok(())
-    }
-
     /// Runs `parse` where `in` is, or is not, an operator.
-    #[inline]
+    #[inline(always)]
     fn with_in<T>(&mut self, allow: bool, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let outer = mem::replace(&mut self.context.allow_in, allow);
         let result = parse(self);

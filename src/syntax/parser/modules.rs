@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::syntax::module_entries::{
-    ImportEntry, ImportName, IndirectExport, LocalExport, ModuleRequest,
+    ImportEntry, ImportName, IndirectExport, LocalExport, ModuleEntries, ModuleRequest,
 };
 use hashbrown::HashMap;
 
@@ -38,10 +38,13 @@ impl Parser<'_> {
                     self.add_statement(start, StmtKind::Empty)
                 }
                 Name::EXPORT => self.export_declaration()?,
-                _ => self.statement_list_item()?,
+                _ => self.statement(Standing::ListItem)?,
             });
         }
-        self.sort_exports()?;
+        if !self.ast.module.local_exports.is_empty() {
+            self.sort_exports()?;
+            self.ast.module.local_exports.shrink_to_fit();
+        }
         Ok(self.ast.add_list(&items))
     }
 
@@ -168,8 +171,7 @@ impl Parser<'_> {
         let specifier = self.expect_name(TokenKind::String)?;
         let attributes =
             if self.eat_keyword(Name::WITH)? { self.attributes()? } else { Vec::new() };
-        let requests = &mut self.ast.module.requests;
-        let positions = &mut self.ast.module.request_positions;
+        let ModuleEntries { requests, request_positions: positions, .. } = &mut *self.ast.module;
         let entry = self.module.requests.entry(ModuleRequest { specifier, attributes });
         Ok(*entry.or_insert_with_key(|request| {
             requests.push(request.clone());
@@ -214,9 +216,10 @@ impl Parser<'_> {
         } else {
             self.module.exporting = true;
             let is_using = matches!(self.token.keyword, Name::USING | Name::AWAIT);
-            let declaration = if is_using { None } else { self.nested(Self::declaration)? };
+            let read = if is_using { None } else { self.declaration_reader()? };
+            let declaration = read.ok_or_else(|| self.expected("something to export"))?(self);
             self.module.exporting = false;
-            return declaration.ok_or_else(|| self.expected("something to export"));
+            return declaration;
         }
         self.semicolon()?;
         Ok(self.add_statement(start, StmtKind::Empty))
@@ -224,9 +227,9 @@ impl Parser<'_> {
 
     fn export_default(&mut self, start: u32) -> Parsed<StmtId> {
         let statement = if self.at_function()? {
-            self.function_declaration(true)?
+            self.function_declaration(Naming::Optional)?
         } else if self.at_keyword(Name::CLASS) {
-            self.class_declaration(true)?
+            self.class_declaration(Naming::Optional)?
         } else {
             let value = self.assignment()?;
             self.semicolon()?;

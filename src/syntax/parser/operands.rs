@@ -4,49 +4,87 @@ use super::functions::Header;
 use super::*;
 use crate::syntax::resolver::PSEUDO_BINDINGS;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Template {
+    Plain,
+    /// It may have malformed escapes.
+    Tagged,
+}
+
 impl Parser<'_> {
-    /// The cases are kept out of line, so that only the one taken adds to the stack.
-    pub(super) fn operand(&mut self, allow_call: bool) -> Parsed<ExprId> {
-        let Token { kind, keyword, start, .. } = self.token;
-        let kind = match kind {
+    /// What reads the operand that starts here.
+    #[inline(never)]
+    pub(super) fn operand_reader(&mut self, chain: Chain) -> Parsed<Reader<Self, ExprId>> {
+        let keyword = self.token.keyword;
+        Ok(match self.token.kind {
             TokenKind::Word => match keyword {
-                Name::THIS => {
-                    self.log.push(Event::Use(Name::THIS_BINDING));
-                    self.advance().map(|()| ExprKind::This)
+                Name::THIS | Name::NULL | Name::TRUE | Name::FALSE => Self::literal,
+                Name::FUNCTION => Self::function_expression,
+                Name::ASYNC if self.at_async_function()? => Self::function_expression,
+                Name::CLASS => Self::class_expression,
+                Name::NEW => Self::new_expression,
+                Name::SUPER | Name::IMPORT
+                    if chain == Chain::Constructor && self.peek()?.kind == TokenKind::OpenParen =>
+                {
+                    return self.name_error(
+                        self.token.start,
+                        "'{}()' cannot follow 'new'",
+                        keyword,
+                    );
                 }
-                Name::NULL => self.advance().map(|()| ExprKind::Null),
-                Name::TRUE => self.advance().map(|()| ExprKind::Boolean(true)),
-                Name::FALSE => self.advance().map(|()| ExprKind::Boolean(false)),
-                Name::FUNCTION => self.function_expression(),
-                Name::ASYNC if self.at_async_function()? => self.function_expression(),
-                Name::CLASS => self.class().map(ExprKind::Class),
-                Name::NEW => self.new_expression(),
-                Name::SUPER => self.super_expression(allow_call),
-                Name::IMPORT => self.import_expression(allow_call),
-                _ if keyword.is_reserved() => self.unexpected(),
-                _ => return self.identifier_or_arrow(),
+                Name::SUPER => |parser| parser.operand(Self::super_expression),
+                Name::IMPORT => |parser| parser.operand(Self::import_expression),
+                _ if keyword.is_reserved() => return self.unexpected(),
+                _ => Self::identifier_or_arrow,
             },
-            TokenKind::String | TokenKind::Number | TokenKind::BigInt => self.literal(),
-            TokenKind::OpenParen => return self.parenthesized_or_arrow(),
-            TokenKind::OpenBracket => self.array_literal(),
-            TokenKind::OpenBrace => self.with_in(true, Self::object_literal),
-            TokenKind::Backtick => self.template(false).map(ExprKind::Template),
+            TokenKind::String | TokenKind::Number | TokenKind::BigInt => Self::literal,
+            TokenKind::OpenParen => Self::parenthesized_or_arrow,
+            TokenKind::OpenBracket => Self::array_literal,
+            TokenKind::OpenBrace => Self::object_literal,
+            TokenKind::Backtick => Self::template_literal,
             TokenKind::Binary(BinaryOperator::Divide)
-            | TokenKind::BinaryAssign(BinaryOperator::Divide) => self.regexp_literal(),
-            _ => self.unexpected(),
-        }?;
+            | TokenKind::BinaryAssign(BinaryOperator::Divide) => {
+                |parser| parser.operand(Self::regexp_literal)
+            }
+            _ => return self.unexpected(),
+        })
+    }
+
+    fn operand(&mut self, read: Reader<Self, ExprKind>) -> Parsed<ExprId> {
+        let start = self.token.start;
+        let kind = self.nested(2 * FRAME_BYTES, read)?;
         Ok(self.add_expression(start, kind))
     }
 
-    fn literal(&mut self) -> Parsed<ExprKind> {
+    /// An operand of one token, other than an identifier.
+    fn literal(&mut self) -> Parsed<ExprId> {
         self.check_legacy_literal()?;
-        let Token { kind, name, number, .. } = self.token;
+        let Token { kind, name, number, start, .. } = self.token;
         self.advance()?;
-        Ok(match kind {
-            TokenKind::String => ExprKind::String(name),
-            TokenKind::BigInt => ExprKind::BigInt { digits: name, radix: number as u8 },
-            _ => ExprKind::Number(number),
-        })
+        let kind = match (kind, name) {
+            (TokenKind::String, _) => ExprKind::String(name),
+            (TokenKind::BigInt, _) => ExprKind::BigInt { digits: name, radix: number as u8 },
+            (TokenKind::Number, _) => ExprKind::Number(number),
+            (_, Name::NULL) => ExprKind::Null,
+            (_, Name::THIS) => {
+                self.log.push(Event::Use(Name::THIS_BINDING));
+                ExprKind::This
+            }
+            _ => ExprKind::Boolean(name == Name::TRUE),
+        };
+        Ok(self.add_expression(start, kind))
+    }
+
+    fn class_expression(&mut self) -> Parsed<ExprId> {
+        let start = self.token.start;
+        let class = self.class()?;
+        Ok(self.add_expression(start, ExprKind::Class(class)))
+    }
+
+    fn template_literal(&mut self) -> Parsed<ExprId> {
+        let start = self.token.start;
+        let parts = self.template(Template::Plain)?;
+        Ok(self.add_expression(start, ExprKind::Template(parts)))
     }
 
     #[inline(never)]
@@ -61,16 +99,17 @@ impl Parser<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn template(&mut self, tagged: bool) -> Parsed<List<TemplatePart>> {
+    pub(super) fn template(&mut self, template: Template) -> Parsed<List<TemplatePart>> {
         let mut parts = Vec::new();
         loop {
-            let (part, continues) = self.lexer.template_text(tagged)?;
+            let (part, continues) = self.lexer.template_text(template == Template::Tagged)?;
             self.advance_past_literal()?;
             if !continues {
                 parts.push(part);
                 return Ok(self.ast.add_list(&parts));
             }
-            let substitution = Some(self.with_in(true, Self::expression)?);
+            let substitution =
+                Some(self.nested(FRAME_BYTES, |parser| parser.with_in(true, Self::expression))?);
             parts.push(TemplatePart { substitution, ..part });
             if !self.at(TokenKind::CloseBrace) {
                 return Err(self.expected("'}'"));
@@ -92,12 +131,13 @@ impl Parser<'_> {
                 return self.single_parameter_arrow(Header::arrow(start, true), parameter);
             }
             if keyword == Name::ASYNC && self.at(TokenKind::OpenParen) {
-                return self.async_call_or_arrow(start);
+                return self.nested(FRAME_BYTES, |parser| parser.async_call_or_arrow(start));
             }
         }
         self.reference(name, start)
     }
 
+    #[inline(never)]
     fn async_call_or_arrow(&mut self, start: u32) -> Parsed<ExprId> {
         let callee = self.add_expression(start, ExprKind::Identifier(Name::ASYNC));
         let slot = self.reserve_event();
@@ -130,16 +170,17 @@ impl Parser<'_> {
             [first, .., last] if !trailing_comma => {
                 let span = Span { start: self.ast[first].span.start, end: self.ast[last].span.end };
                 let kind = ExprKind::Sequence(self.ast.add_list(&items));
-                self.ast.add(Expr { kind, span, parenthesized: true })
+                self.ast.add(Expr { kind, span })
             }
             _ => return syntax_error(self.previous_end - 1, "Unexpected token ')'"),
         };
-        self.ast[expression].parenthesized = true;
+        self.parenthesized.resize(self.ast.expressions.len(), false);
+        self.parenthesized[expression.index()] = true;
         Ok(expression)
     }
 
     #[inline(never)]
-    fn new_expression(&mut self) -> Parsed<ExprKind> {
+    fn new_expression(&mut self) -> Parsed<ExprId> {
         let start = self.token.start;
         self.advance()?;
         if self.eat(TokenKind::Dot)? {
@@ -148,18 +189,18 @@ impl Parser<'_> {
                 return syntax_error(start, "'new.target' is allowed only in functions");
             }
             self.log.push(Event::Use(Name::NEW_TARGET_BINDING));
-            return Ok(ExprKind::NewTarget);
+            return Ok(self.add_expression(start, ExprKind::NewTarget));
         }
-        let callee = self.nested(|parser| parser.chain(false))?;
+        let callee = self.lone_chain(Chain::Constructor)?;
         let arguments = if self.at(TokenKind::OpenParen) { self.arguments()? } else { List::EMPTY };
-        Ok(ExprKind::New { callee, arguments })
+        Ok(self.add_expression(start, ExprKind::New { callee, arguments }))
     }
 
     #[inline(never)]
-    fn super_expression(&mut self, allow_call: bool) -> Parsed<ExprKind> {
+    fn super_expression(&mut self) -> Parsed<ExprKind> {
         let start = self.token.start;
         self.advance()?;
-        if allow_call && self.at(TokenKind::OpenParen) {
+        if self.at(TokenKind::OpenParen) {
             if !self.context.permissions.super_call {
                 return syntax_error(
                     start,
@@ -183,7 +224,7 @@ impl Parser<'_> {
     }
 
     #[inline(never)]
-    fn import_expression(&mut self, allow_call: bool) -> Parsed<ExprKind> {
+    fn import_expression(&mut self) -> Parsed<ExprKind> {
         let start = self.token.start;
         self.advance()?;
         if self.eat(TokenKind::Dot)? {
@@ -194,13 +235,7 @@ impl Parser<'_> {
             return Ok(ExprKind::ImportMeta);
         }
         if !self.at(TokenKind::OpenParen) {
-            return syntax_error(
-                start,
-                "An import declaration is allowed only at the top level of a module",
-            );
-        }
-        if !allow_call {
-            return syntax_error(start, "'import()' cannot follow 'new'");
+            return Err(self.misplaced_module_item(start, "An import declaration"));
         }
         let (items, _) = self.items(TokenKind::CloseParen)?;
         let is_spread = |&item: &ExprId| matches!(self.ast[item].kind, ExprKind::Spread(_));
@@ -214,13 +249,17 @@ impl Parser<'_> {
     }
 
     #[inline(never)]
-    fn array_literal(&mut self) -> Parsed<ExprKind> {
+    fn array_literal(&mut self) -> Parsed<ExprId> {
+        let start = self.token.start;
         let (items, trailing_comma) = self.items(TokenKind::CloseBracket)?;
-        Ok(ExprKind::Array { elements: self.ast.add_list(&items), trailing_comma })
+        let elements = self.ast.add_list(&items);
+        Ok(self.add_expression(start, ExprKind::Array { elements, trailing_comma }))
     }
 
     #[inline(never)]
-    fn object_literal(&mut self) -> Parsed<ExprKind> {
+    fn object_literal(&mut self) -> Parsed<ExprId> {
+        let start = self.token.start;
+        let outer = mem::replace(&mut self.context.allow_in, true);
         let mut properties = Vec::new();
         let mut trailing_comma = false;
         let mut has_prototype = false;
@@ -237,12 +276,14 @@ impl Parser<'_> {
             properties.push(property);
             trailing_comma = self.separator(TokenKind::CloseBrace)?;
         }
-        Ok(ExprKind::Object { properties: self.ast.add_list(&properties), trailing_comma })
+        self.context.allow_in = outer;
+        let properties = self.ast.add_list(&properties);
+        Ok(self.add_expression(start, ExprKind::Object { properties, trailing_comma }))
     }
 
     fn property(&mut self) -> Parsed<Property> {
         if self.eat(TokenKind::Ellipsis)? {
-            return self.assignment_or_cover(true).map(Property::Spread);
+            return self.assignment_or_cover(Reading::ExpressionOrPattern).map(Property::Spread);
         }
         let header = self.method_header()?;
         let Token { kind, name, start, .. } = self.token;
@@ -254,13 +295,14 @@ impl Parser<'_> {
             return Ok(Property::Value { key, value: self.shorthand(name, start)? });
         }
         self.expect(TokenKind::Colon)?;
-        let value = self.assignment_or_cover(true)?;
+        let value = self.assignment_or_cover(Reading::ExpressionOrPattern)?;
         Ok(match key {
             PropertyKey::Name(Name::PROTO) => Property::Prototype(value),
             _ => Property::Value { key, value },
         })
     }
 
+    #[inline(never)]
     fn shorthand(&mut self, name: Name, start: u32) -> Parsed<ExprId> {
         let reference = self.reference(name, start)?;
         if !self.at(TokenKind::Equals) {
@@ -269,8 +311,8 @@ impl Parser<'_> {
         let error = (self.token.start, "Unexpected '=' in an object literal; expected ':'");
         self.context.cover_error.get_or_insert(error);
         self.advance()?;
-        let target = self.simple_target(reference, false)?;
-        let value = self.assignment()?;
+        let target = self.simple_target(reference, CallTarget::Never)?;
+        let value = self.nested(FRAME_BYTES, Self::assignment)?;
         Ok(self.add_expression(
             start,
             ExprKind::Assign { operator: AssignOperator::Plain, target, value },
@@ -279,16 +321,14 @@ impl Parser<'_> {
 
     /// Any key but a private name.
     pub(super) fn property_key(&mut self) -> Parsed<PropertyKey> {
-        let Token { kind, start, .. } = self.token;
+        let kind = self.token.kind;
         match kind {
             TokenKind::Word | TokenKind::String => self.expect_name(kind).map(PropertyKey::Name),
-            TokenKind::Number | TokenKind::BigInt => {
-                let literal = self.literal()?;
-                Ok(PropertyKey::Computed(self.add_expression(start, literal)))
-            }
+            TokenKind::Number | TokenKind::BigInt => self.literal().map(PropertyKey::Computed),
             TokenKind::OpenBracket => {
                 self.advance()?;
-                let key = self.with_in(true, Self::assignment)?;
+                let key =
+                    self.nested(FRAME_BYTES, |parser| parser.with_in(true, Self::assignment))?;
                 self.expect(TokenKind::CloseBracket)?;
                 Ok(PropertyKey::Computed(key))
             }

@@ -6,6 +6,13 @@ use super::*;
 const INVALID_TARGET: &str = "Invalid assignment target";
 const REST_NOT_LAST: &str = "A rest element must be last, with no comma after it";
 
+/// In some places the web lets sloppy code assign to a call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum CallTarget {
+    Never,
+    SloppyOnly,
+}
+
 impl Parser<'_> {
     fn add_pattern(&mut self, start: u32, kind: PatternKind) -> PatternId {
         self.ast.add(Pattern { kind, span: self.span_from(start) })
@@ -34,7 +41,7 @@ impl Parser<'_> {
             _ => return self.binding_name(),
         };
         self.advance()?;
-        let kind = self.nested(|parser| parser.with_in(true, read))?;
+        let kind = self.nested(PATTERN_BYTES, |parser| parser.with_in(true, read))?;
         Ok(self.add_pattern(start, kind))
     }
 
@@ -113,7 +120,9 @@ impl Parser<'_> {
         let Pattern { kind: shape, span } = self.ast[pattern];
         let mut has_expressions = false;
         let mut declare = |parser: &mut Self, element: Element, is_computed: bool| -> Parsed<()> {
-            has_expressions |= parser.declare_pattern(element.target, kind, initialized_at)?;
+            has_expressions |= parser.nested(PATTERN_BYTES, |parser| {
+                parser.declare_pattern(element.target, kind, initialized_at)
+            })?;
             has_expressions |= is_computed || element.initializer.is_some();
             Ok(())
         };
@@ -152,9 +161,8 @@ impl Parser<'_> {
 
     /// Whether it is an array or object literal that could yet be read as a pattern.
     pub(super) fn covers_pattern(&self, expression: ExprId) -> bool {
-        let expression = &self.ast[expression];
-        !expression.parenthesized
-            && matches!(expression.kind, ExprKind::Array { .. } | ExprKind::Object { .. })
+        !self.is_parenthesized(expression)
+            && matches!(self.ast[expression].kind, ExprKind::Array { .. } | ExprKind::Object { .. })
     }
 
     pub(super) fn check_cover_error(&self) -> Parsed<()> {
@@ -171,16 +179,16 @@ impl Parser<'_> {
             return self.cover_pattern(expression);
         }
         self.check_cover_error()?;
-        self.simple_target(expression, true)
+        self.simple_target(expression, CallTarget::SloppyOnly)
     }
 
-    /// `allow_call` is for the places where the web lets sloppy code assign to a call.
     pub(super) fn simple_target(
         &mut self,
         expression: ExprId,
-        allow_call: bool,
+        call: CallTarget,
     ) -> Parsed<PatternId> {
-        let Expr { kind, span, parenthesized } = self.ast[expression];
+        let (Expr { kind, span }, parenthesized) =
+            (self.ast[expression], self.is_parenthesized(expression));
         let kind = match kind {
             ExprKind::Identifier(name) if self.context.strict && is_eval_or_arguments(name) => {
                 return self.name_error(span.start, "Strict mode forbids assigning to '{}'", name);
@@ -191,7 +199,7 @@ impl Parser<'_> {
             | ExprKind::PrivateMember { .. }
             | ExprKind::SuperMember(_)
             | ExprKind::SuperComputedMember(_) => PatternKind::Expression(expression),
-            ExprKind::Call { .. } if allow_call && !self.context.strict => {
+            ExprKind::Call { .. } if call == CallTarget::SloppyOnly && !self.context.strict => {
                 PatternKind::Expression(expression)
             }
             _ => return syntax_error(span.start, INVALID_TARGET),
@@ -199,10 +207,14 @@ impl Parser<'_> {
         Ok(self.ast.add(Pattern { kind, span }))
     }
 
-    /// Recurses no deeper than the literal is, which the depth guard has seen to.
     fn cover_pattern(&mut self, expression: ExprId) -> Parsed<PatternId> {
+        self.nested(PATTERN_BYTES, |parser| parser.convert_to_pattern(expression))
+    }
+
+    fn convert_to_pattern(&mut self, expression: ExprId) -> Parsed<PatternId> {
         self.lexer.meter.charge(4)?;
-        let Expr { kind, span, parenthesized } = self.ast[expression];
+        let (Expr { kind, span }, parenthesized) =
+            (self.ast[expression], self.is_parenthesized(expression));
         let kind = match kind {
             ExprKind::Array { elements, trailing_comma } if !parenthesized => {
                 let items = self.ast[elements].to_vec();
@@ -212,7 +224,7 @@ impl Parser<'_> {
             ExprKind::Object { properties, trailing_comma } if !parenthesized => {
                 self.cover_properties(properties, trailing_comma)?
             }
-            _ => return self.simple_target(expression, false),
+            _ => return self.simple_target(expression, CallTarget::Never),
         };
         Ok(self.ast.add(Pattern { kind, span }))
     }
@@ -257,7 +269,7 @@ impl Parser<'_> {
                     return syntax_error(self.ast[target].span.start, REST_NOT_LAST);
                 }
                 Property::Spread(target) => {
-                    rest = Some(self.simple_target(target, false)?);
+                    rest = Some(self.simple_target(target, CallTarget::Never)?);
                     break;
                 }
             };
@@ -267,7 +279,8 @@ impl Parser<'_> {
     }
 
     fn cover_element(&mut self, expression: ExprId) -> Parsed<Element> {
-        let Expr { kind, span, parenthesized } = self.ast[expression];
+        let (Expr { kind, span }, parenthesized) =
+            (self.ast[expression], self.is_parenthesized(expression));
         match kind {
             ExprKind::Assign { operator: AssignOperator::Plain, target, value }
                 if !parenthesized =>

@@ -4,81 +4,106 @@ use super::*;
 
 const MISPLACED_DECLARATION: &str = "This declaration needs a block around it";
 
+/// Where a statement stands, which decides what it may declare.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    ListItem,
+    /// After the labels of a list item, where Annex B allows a function.
+    LabelledItem,
+    /// The body of a loop, `if` or `with`.
+    Body,
+}
+
 impl Parser<'_> {
     /// Adds to `statements` until something closes the list.
+    #[inline(always)]
     pub(super) fn statement_list(&mut self, mut statements: Vec<StmtId>) -> Parsed<List<StmtId>> {
         while !matches!(self.token.kind, TokenKind::CloseBrace | TokenKind::End)
             && !matches!(self.token.keyword, Name::CASE | Name::DEFAULT)
         {
-            statements.push(self.statement_list_item()?);
+            statements.push(self.statement(Standing::ListItem)?);
         }
         Ok(self.ast.add_list(&statements))
     }
 
-    pub(super) fn statement_list_item(&mut self) -> Parsed<StmtId> {
-        self.nested(|parser| match parser.declaration()? {
-            Some(declaration) => Ok(declaration),
-            None => parser.any_statement(true),
+    #[inline(always)]
+    pub(super) fn statement(&mut self, standing: Standing) -> Parsed<StmtId> {
+        let read = self.statement_reader(standing)?;
+        self.nested(STATEMENT_BYTES, read)
+    }
+
+    /// What reads the declaration of any kind that starts here, if one does.
+    pub(super) fn declaration_reader(&mut self) -> Parsed<Option<Reader<Self, StmtId>>> {
+        Ok(Some(if self.at_function()? {
+            |parser| parser.function_declaration(Naming::Required)
+        } else if self.at_keyword(Name::CLASS) {
+            |parser| parser.class_declaration(Naming::Required)
+        } else if self.declaration_kind(false)?.is_some() {
+            Self::declaration_statement
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    #[inline(never)]
+    fn statement_reader(&mut self, standing: Standing) -> Parsed<Reader<Self, StmtId>> {
+        let may_declare = standing == Standing::ListItem
+            || (standing == Standing::LabelledItem && self.at_legacy_function()?);
+        if may_declare && let Some(read) = self.declaration_reader()? {
+            return Ok(read);
+        }
+        let Token { start, keyword, .. } = self.token;
+        Ok(match keyword {
+            Name::VAR => Self::declaration_statement,
+            Name::IF => Self::if_statement,
+            Name::FOR | Name::WHILE | Name::DO => Self::loop_statement,
+            Name::BREAK | Name::CONTINUE => Self::jump,
+            Name::RETURN | Name::THROW => Self::return_or_throw,
+            Name::SWITCH => Self::switch_statement,
+            Name::TRY => Self::try_statement,
+            Name::WITH => Self::with_statement,
+            Name::DEBUGGER => Self::debugger_statement,
+            Name::FUNCTION | Name::CLASS | Name::CONST => {
+                return syntax_error(start, MISPLACED_DECLARATION);
+            }
+            Name::EXPORT => return Err(self.misplaced_module_item(start, "An export")),
+            _ if self.at(TokenKind::OpenBrace) => Self::block,
+            _ if self.at(TokenKind::Semicolon) => Self::empty_statement,
+            _ if self.token.may_be_identifier() && self.peek()?.kind == TokenKind::Colon => {
+                match standing {
+                    Standing::Body => |parser| parser.labelled(Standing::Body),
+                    _ => |parser| parser.labelled(Standing::LabelledItem),
+                }
+            }
+            _ => Self::expression_statement,
         })
     }
 
-    /// Reads a declaration of any kind, if one starts here.
-    pub(super) fn declaration(&mut self) -> Parsed<Option<StmtId>> {
-        if self.at_function()? {
-            self.function_declaration(false).map(Some)
-        } else if self.at_keyword(Name::CLASS) {
-            self.class_declaration(false).map(Some)
-        } else if let Some(kind) = self.declaration_kind(false)? {
-            self.declaration_statement(kind).map(Some)
-        } else {
-            Ok(None)
-        }
+    fn empty_statement(&mut self) -> Parsed<StmtId> {
+        let start = self.token.start;
+        self.advance()?;
+        Ok(self.add_statement(start, StmtKind::Empty))
     }
 
-    /// The body of a loop, `if` or `with`.
-    pub(super) fn statement(&mut self) -> Parsed<StmtId> {
-        self.nested(|parser| parser.any_statement(false))
+    fn debugger_statement(&mut self) -> Parsed<StmtId> {
+        let start = self.token.start;
+        self.advance()?;
+        self.end_statement(start, StmtKind::Debugger)
     }
 
-    /// Each kind is kept out of line, so that only the one taken adds to the stack.
-    fn any_statement(&mut self, allow_labelled_function: bool) -> Parsed<StmtId> {
-        let Token { start, keyword, .. } = self.token;
-        let kind = match keyword {
-            Name::VAR => return self.declaration_statement(DeclarationKind::Var),
-            Name::IF => return self.if_statement(),
-            Name::FOR | Name::WHILE | Name::DO => self.loop_statement(),
-            Name::BREAK | Name::CONTINUE => self.jump(),
-            Name::RETURN | Name::THROW => self.return_or_throw(),
-            Name::SWITCH => self.switch_statement(),
-            Name::TRY => self.try_statement(),
-            Name::WITH => self.with_statement(),
-            Name::DEBUGGER => {
-                self.advance()?;
-                self.semicolon().map(|()| StmtKind::Debugger)
-            }
-            Name::FUNCTION | Name::CLASS | Name::CONST => {
-                syntax_error(start, MISPLACED_DECLARATION)
-            }
-            Name::EXPORT => {
-                syntax_error(start, "An export is allowed only at the top level of a module")
-            }
-            _ if self.at(TokenKind::OpenBrace) => return self.block(),
-            _ if self.at(TokenKind::Semicolon) => self.advance().map(|()| StmtKind::Empty),
-            _ if self.token.may_be_identifier() && self.peek()?.kind == TokenKind::Colon => {
-                self.labelled(allow_labelled_function)
-            }
-            _ => self.expression_statement(),
-        }?;
-        Ok(self.add_statement(start, kind))
-    }
-
-    fn expression_statement(&mut self) -> Parsed<StmtKind> {
+    fn expression_statement(&mut self) -> Parsed<StmtId> {
+        let start = self.token.start;
         if self.at_async_function()? || (self.at_keyword(Name::LET) && self.at_misplaced_let()?) {
-            return syntax_error(self.token.start, MISPLACED_DECLARATION);
+            return syntax_error(start, MISPLACED_DECLARATION);
         }
         let expression = self.expression()?;
+        self.end_statement(start, StmtKind::Expression(expression))
+    }
+
+    /// Adds a statement that a semicolon ends.
+    pub(super) fn end_statement(&mut self, start: u32, kind: StmtKind) -> Parsed<StmtId> {
         self.semicolon()?;
-        Ok(StmtKind::Expression(expression))
+        Ok(self.add_statement(start, kind))
     }
 
     fn at_misplaced_let(&mut self) -> Parsed<bool> {
@@ -99,13 +124,13 @@ impl Parser<'_> {
     }
 
     /// Consumes a keyword and the expression in parentheses after it.
+    #[inline(never)]
     pub(super) fn head(&mut self, keyword: Name) -> Parsed<ExprId> {
         self.expect_keyword(keyword)?;
         self.expect(TokenKind::OpenParen)?;
-        self.expression_until(TokenKind::CloseParen)
+        self.nested(FRAME_BYTES, |parser| parser.expression_until(TokenKind::CloseParen))
     }
 
-    #[inline(never)]
     fn if_statement(&mut self) -> Parsed<StmtId> {
         let mut earlier_branches = Vec::new();
         loop {
@@ -131,13 +156,19 @@ impl Parser<'_> {
         }
     }
 
+    #[inline(always)]
     fn branch(&mut self) -> Parsed<StmtId> {
-        if !self.at_legacy_function()? {
-            return self.statement();
+        if self.at_legacy_function()? {
+            return self.nested(FRAME_BYTES, Self::function_as_block);
         }
+        self.statement(Standing::Body)
+    }
+
+    #[inline(never)]
+    fn function_as_block(&mut self) -> Parsed<StmtId> {
         let start = self.token.start;
         let scope = self.enter_scope(ScopeKind::Block);
-        let declaration = self.statement_list_item()?;
+        let declaration = self.function_declaration(Naming::Required)?;
         self.exit_scope();
         let body = self.ast.add_list(&[declaration]);
         Ok(self.add_statement(start, StmtKind::Block { scope, body }))
@@ -161,8 +192,7 @@ impl Parser<'_> {
         self.labels.iter_mut().rev().take_while(move |label| label.statement_start == start)
     }
 
-    #[inline(never)]
-    fn labelled(&mut self, allow_function: bool) -> Parsed<StmtKind> {
+    fn labelled(&mut self, standing: Standing) -> Parsed<StmtId> {
         let start = self.token.start;
         let name = self.identifier()?;
         if self.find_label(name)?.is_some() {
@@ -172,17 +202,12 @@ impl Parser<'_> {
         let statement_start = self.token.start;
         self.labels_of(start).for_each(|label| label.statement_start = statement_start);
         self.labels.push(Label { name, statement_start, is_loop: false });
-        let body = if allow_function && self.at_legacy_function()? {
-            self.statement_list_item()?
-        } else {
-            self.nested(|parser| parser.any_statement(allow_function))?
-        };
+        let body = self.statement(standing)?;
         self.labels.pop();
-        Ok(StmtKind::Labelled { label: name, body })
+        Ok(self.add_statement(start, StmtKind::Labelled { label: name, body }))
     }
 
-    #[inline(never)]
-    fn jump(&mut self) -> Parsed<StmtKind> {
+    fn jump(&mut self) -> Parsed<StmtId> {
         let start = self.token.start;
         let is_break = self.at_keyword(Name::BREAK);
         self.advance()?;
@@ -200,12 +225,13 @@ impl Parser<'_> {
         } else if !is_break && !self.context.allow_continue {
             return syntax_error(start, "'continue' is allowed only in a loop");
         }
-        self.semicolon()?;
-        Ok(if is_break { StmtKind::Break(label) } else { StmtKind::Continue(label) })
+        self.end_statement(
+            start,
+            if is_break { StmtKind::Break(label) } else { StmtKind::Continue(label) },
+        )
     }
 
-    #[inline(never)]
-    fn return_or_throw(&mut self) -> Parsed<StmtKind> {
+    fn return_or_throw(&mut self) -> Parsed<StmtId> {
         let start = self.token.start;
         let is_return = self.at_keyword(Name::RETURN);
         if is_return && !self.context.allow_return {
@@ -213,16 +239,15 @@ impl Parser<'_> {
         }
         self.advance()?;
         let value = if self.at_statement_end() { None } else { Some(self.expression()?) };
-        self.semicolon()?;
         match value {
-            _ if is_return => Ok(StmtKind::Return(value)),
-            Some(value) => Ok(StmtKind::Throw(value)),
+            _ if is_return => self.end_statement(start, StmtKind::Return(value)),
+            Some(value) => self.end_statement(start, StmtKind::Throw(value)),
             None => syntax_error(start, "'throw' needs a value on the same line"),
         }
     }
 
-    #[inline(never)]
-    fn switch_statement(&mut self) -> Parsed<StmtKind> {
+    fn switch_statement(&mut self) -> Parsed<StmtId> {
+        let start = self.token.start;
         let discriminant = self.head(Name::SWITCH)?;
         self.expect(TokenKind::OpenBrace)?;
         let scope = self.enter_scope(ScopeKind::Switch);
@@ -243,20 +268,24 @@ impl Parser<'_> {
         }
         self.context.allow_break = outer_break;
         self.exit_scope();
-        Ok(StmtKind::Switch { discriminant, scope, cases: self.ast.add_list(&cases) })
+        let cases = self.ast.add_list(&cases);
+        Ok(self.add_statement(start, StmtKind::Switch { discriminant, scope, cases }))
     }
 
-    #[inline(never)]
-    fn try_statement(&mut self) -> Parsed<StmtKind> {
+    fn try_statement(&mut self) -> Parsed<StmtId> {
+        let start = self.token.start;
         self.advance()?;
+        // Its blocks are not read as statements.
+        self.descend(STATEMENT_BYTES)?;
         let block = self.block()?;
         let handler =
             if self.eat_keyword(Name::CATCH)? { Some(self.catch_clause()?) } else { None };
         let finalizer = if self.eat_keyword(Name::FINALLY)? { Some(self.block()?) } else { None };
+        self.ascend(STATEMENT_BYTES);
         if handler.is_none() && finalizer.is_none() {
             return Err(self.expected("'catch' or 'finally'"));
         }
-        Ok(StmtKind::Try { block, handler, finalizer })
+        Ok(self.add_statement(start, StmtKind::Try { block, handler, finalizer }))
     }
 
     fn catch_clause(&mut self) -> Parsed<Catch> {
@@ -277,15 +306,15 @@ impl Parser<'_> {
         Ok(Catch { scope, parameter, body })
     }
 
-    #[inline(never)]
-    fn with_statement(&mut self) -> Parsed<StmtKind> {
+    fn with_statement(&mut self) -> Parsed<StmtId> {
+        let start = self.token.start;
         if self.context.strict {
-            return syntax_error(self.token.start, "Strict mode forbids 'with'");
+            return syntax_error(start, "Strict mode forbids 'with'");
         }
         let object = self.head(Name::WITH)?;
         let scope = self.enter_scope(ScopeKind::With);
-        let body = self.statement()?;
+        let body = self.statement(Standing::Body)?;
         self.exit_scope();
-        Ok(StmtKind::With { object, scope, body })
+        Ok(self.add_statement(start, StmtKind::With { object, scope, body }))
     }
 }

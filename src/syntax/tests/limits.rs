@@ -23,14 +23,11 @@ fn every_kind_of_nesting_is_guarded() {
         ("function f(){", "}"),
         ("class a extends ", "{}"),
         ("a=class{b=", "}"),
-        ("", ".b"),
-        ("", "()"),
-        ("", "``"),
     ] {
         let nest = |depth| format!("{}a{}", open.repeat(depth), close.repeat(depth));
         script(&nest(10));
         assert_eq!(
-            reject(&nest(10_000), Goal::Script).kind,
+            reject(&nest(100_000), Goal::Script).kind,
             ParseErrorKind::TooDeep,
             "{open}{close}"
         );
@@ -40,10 +37,12 @@ fn every_kind_of_nesting_is_guarded() {
 }
 
 #[test]
-fn chains_inside_chains_add_up() {
-    let links = ".b".repeat(3 * MAX_DEPTH as usize);
-    script(&format!("a{links} + a{links}"));
-    assert_eq!(reject(&format!("(a{links}){links}"), Goal::Script).kind, ParseErrorKind::TooDeep);
+fn operators_and_chains_take_no_stack() {
+    for (before, after) in
+        [("!", ""), ("a=", ""), ("a**", ""), ("a?b:", ""), ("a?", ":b"), ("", ".b()``")]
+    {
+        script(&format!("{}a{}", before.repeat(10_000), after.repeat(10_000)));
+    }
 }
 
 fn work(source: &str) -> usize {

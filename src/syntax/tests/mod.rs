@@ -8,7 +8,7 @@ mod trees;
 use super::ast::Ast;
 use super::options::{Goal, Options, ParseError};
 
-const MAX_DEPTH: u32 = 100;
+const STACK_BYTES: u32 = 60_000;
 
 fn units(text: &str) -> Vec<u16> {
     text.encode_utf16().collect()
@@ -22,7 +22,7 @@ fn parse_metered(
     let validate_regexp = &mut |_: &[u16], flags: &[u16]| {
         if flags == units("bad") { Err("Bad flags".to_owned()) } else { Ok(()) }
     };
-    let options = Options { goal, max_depth: MAX_DEPTH, hash_seed: 1, meter, validate_regexp };
+    let options = Options { goal, stack_bytes: STACK_BYTES, hash_seed: 1, meter, validate_regexp };
     super::parser::parse(&units(source), options)
 }
 

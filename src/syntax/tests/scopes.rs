@@ -141,7 +141,7 @@ fn block_functions_hoist_where_a_variable_could() {
         "Function[g:Var^](Function Block[g:BlockFunction](Function))",
     )]);
     let ast = script("{ function g() {} } { function g() {} }");
-    assert_eq!(ast.hoisting_candidates, [ast.names.find(&units("g")).unwrap()]);
+    assert_eq!(*ast.hoisting_candidates, [ast.names.find(&units("g")).unwrap()]);
     assert!(ast[ScopeId::ROOT].bindings.is_empty());
 }
 
