@@ -5,18 +5,20 @@ import { createClock } from "./clock.ts";
 import { Connection, type Listener } from "./connection.ts";
 import type { Director } from "./director.ts";
 import type { Engine } from "./engine.ts";
-import { ClosedError, type GuestError, type LimitError } from "./errors.ts";
+import { ClosedError, type GuestError, LimitError } from "./errors.ts";
 import { EventLoop } from "./event-loop.ts";
 import { Loader } from "./loader/index.ts";
 import { chooseSeed, DEFAULT_LIMITS, resolveLimits } from "./options.ts";
 import { Action, Command, CONSOLE_LEVELS, type DebugCommand, Event, NO_CALL } from "./protocol.ts";
 import { readExports, readGuestError, readLimitError, readModuleRecords } from "./reports.ts";
 import { createServices, type Services } from "./services/index.ts";
+import { endSlice } from "./scheduler.ts";
 import { Signals } from "./signals.ts";
 import { OptionChecker } from "./stray-options.ts";
 import { Crossings, type Owner, type RealmState } from "./transfer/crossings.ts";
 import { Decoder, isRefusal } from "./transfer/decode.ts";
 import { isError, Message } from "./transfer/encode.ts";
+import { collectNow, collectSoon } from "./transfer/host-collector.ts";
 
 interface Waiter {
   resolve(value: unknown): void;
@@ -32,6 +34,7 @@ export interface Request {
 
 /** A call from a host function has its caller's budget, and no limit besides unless it is given one. */
 const NO_LIMITS = { ...DEFAULT_LIMITS, cpuMs: Infinity, fuel: Infinity };
+const OUT_OF_MEMORY = "The sandbox ran out of memory, and is closed";
 const LAST_CALL_ID = 2 ** 31 - 2;
 
 let abortReason: DOMException | undefined;
@@ -113,6 +116,18 @@ export class Agent implements Listener, Owner {
   dispose(): void {
     this.#measure();
     this.#connection.close("The sandbox has been disposed of");
+  }
+
+  exhausted(): void {
+    const error = new LimitError(
+      `The guest's memory has too many gaps to grow any more, and the sandbox is closed (limits.memoryBytes)`,
+      "memory",
+      "",
+    );
+    if (this.#waiters.size === 0) queueMicrotask(() => notify(this.#onError, error));
+    for (const waiter of this.#waiters.values()) waiter.reject(error);
+    this.#waiters.clear();
+    this.#connection.close(OUT_OF_MEMORY);
   }
 
   closed(): void {
@@ -243,7 +258,7 @@ export class Agent implements Listener, Owner {
     this.#requireOpen(realm);
     if (!loan.isUsable()) throw new ClosedError("The function has been disposed of");
     const write = (message: Message): void => {
-      message.add(id);
+      message.add(id).heldFunctions.push(guestFunction);
       for (let index = 0; index < args.length; index++) message.add(args[index], `arguments[${index}]`);
     };
     return { realm, action: Action.Call, write };
@@ -378,10 +393,10 @@ export class Agent implements Listener, Owner {
       case Event.Threw:
         return this.#takeWaiter(id)?.reject(readGuestError(message));
       case Event.Ended:
-        return this.#takeWaiter(id)?.reject(readLimitError(message) ?? this.#cancellation);
+        return this.#takeWaiter(id)?.reject(readLimitError(message, this.#crossings.heldCount) ?? this.#cancellation);
       case Event.OutOfMemory:
         this.#measure();
-        return this.#connection.close("The sandbox ran out of memory, and is closed");
+        return this.#connection.close(OUT_OF_MEMORY);
       case Event.CallForgotten:
         return this.#signals.forget(id);
       case Event.CallHost:
@@ -402,6 +417,15 @@ export class Agent implements Listener, Owner {
         return void this.#hostPromises.delete(id);
       case Event.FunctionsCollected:
         while (!message.isAtEnd) this.#crossings.hostFunctions.delete((message.value() as number) >>> 0);
+        return;
+      case Event.CollectSoon:
+        if (this.#crossings.releasesEarly) collectSoon();
+        return endSlice();
+      case Event.TakeTurn:
+        return endSlice();
+      case Event.CollectNow:
+        collectNow();
+        for (const unused of this.#crossings.takeCollected()) this.#connection.command(Command.ReleaseFunction, unused);
         return;
       case Event.Debug:
         return this.#director?.handle(id, message);

@@ -1,2 +1,2 @@
-/** True in the variants built with the cargo feature `test262`. The package drops the code that it guards. */
-declare const TEST262: boolean;
+/** True in the stress build. The package drops the code that it guards. */
+declare const STRESS: boolean;

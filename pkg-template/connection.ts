@@ -14,6 +14,8 @@ export interface Listener {
   handle(event: Event, id: number, bytes: Uint8Array): Message | void;
   /** Throws if the specifier has no URL. It must not run the embedder's code. */
   resolve(specifier: string, baseUrl: string | undefined): string;
+  /** The memory has reached its maximum, and the engine cannot go on. */
+  exhausted(): void;
   closed(): void;
 }
 
@@ -24,6 +26,8 @@ export class Connection {
   #closure: { reason: string; options: ErrorOptions } | undefined;
   #fault: ErrorOptions | undefined;
   readonly #listener: Listener;
+  /** Keeps the guest functions that the last message names, since the engine may collect while it reads that. */
+  protected held: Function[] | undefined;
   /** Whether the engine is on the stack. */
   isInside = false;
 
@@ -42,7 +46,12 @@ export class Connection {
       handle: (event: Event, id: number, bytes: Uint8Array, reenter: Entry) => this.#handle(event, id, bytes, reenter),
       fill: (target: Uint8Array) => {
         this.#outgoing?.deliver(target);
+        this.held = this.#outgoing?.heldFunctions;
         this.#outgoing = undefined;
+      },
+      exhausted: () => {
+        this.#listener.exhausted();
+        throw this.closedError();
       },
       resolve: (specifier: string, baseUrl?: string) => {
         try {
@@ -52,7 +61,16 @@ export class Connection {
         }
       },
     };
-    engine.start(bridge, limits.memoryBytes, limits.callDepth, seed, "WorkerGlobalScope" in globalThis);
+    const stressPeriod = STRESS ? Number(globalThis.process?.env["CLOCHE_STRESS"] ?? 1) : 0;
+    engine.start(
+      bridge,
+      limits.memoryBytes,
+      limits.callDepth,
+      seed,
+      "WorkerGlobalScope" in globalThis,
+      stressPeriod,
+      STRESS && Boolean(globalThis.process?.env["CLOCHE_GENERAL"]),
+    );
     this.#enter = engine.command;
   }
 

@@ -1,12 +1,17 @@
 // Compiles the wasm once, and makes an instance of it, with glue of its own, for each sandbox.
 
-import { createGlue } from "#glue";
+import { createGlue, INITIAL_PAGES } from "#glue";
 import type { SandboxOptions } from "cloche";
 import { node } from "./loader/node.ts";
+import { DEFAULT_LIMITS, resolveLimits } from "./options.ts";
 
 export type Engine = ReturnType<typeof createGlue>;
 
 type WasmSource = NonNullable<SandboxOptions["wasm"]>;
+
+const PAGE_BYTES = 2 ** 16;
+const MOST_PAGES = 2 ** 16;
+const SPARE_BYTES = 32 * 2 ** 20;
 
 let bundledModule: Promise<WebAssembly.Module> | undefined;
 
@@ -14,10 +19,18 @@ export function compileEngine(source?: WasmSource): Promise<WebAssembly.Module> 
   return source === undefined ? compileBundled() : compile(source);
 }
 
-export function instantiateEngine(module: WebAssembly.Module): Engine {
+/** The engine keeps to `memoryBytes` by itself. This is for the gaps between its blocks, and for its bugs. */
+function mostPages(memoryBytes: number): number {
+  // The stress build keeps freed cells out of use.
+  if (STRESS) return MOST_PAGES;
+  return Math.min(Math.ceil((3 * memoryBytes + SPARE_BYTES) / PAGE_BYTES), MOST_PAGES);
+}
+
+export function instantiateEngine(module: WebAssembly.Module, limits: SandboxOptions["limits"]): Engine {
+  const maximum = mostPages(resolveLimits(limits, DEFAULT_LIMITS).memoryBytes);
   const engine = createGlue();
   try {
-    engine.initSync({ module });
+    engine.initSync({ module, memory: new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum }) });
   } catch (cause) {
     if (!(cause instanceof RangeError)) throw cause;
     const advice = "A browser allows about a hundred at once: dispose of some, or use createRealm.";

@@ -4,7 +4,7 @@ import type { Clock } from "./clock.ts";
 import type { Connection } from "./connection.ts";
 import type { Director, TaskName } from "./director.ts";
 import { Command, DEBUGGER_PAUSED } from "./protocol.ts";
-import { nextTask, Queue, type SlicedWork, wake } from "./scheduler.ts";
+import { isSliceOver, nextTask, Queue, type SlicedWork, wake } from "./scheduler.ts";
 
 type Task = (() => void) & { taskName?: TaskName };
 
@@ -101,7 +101,7 @@ export class EventLoop implements SlicedWork {
         if (this.#clock.jumpTo) this.#mayFireTimer = false;
         const hasTasks = !this.#calls.isEmpty || !this.#answers.isEmpty || this.#director?.recordedTask();
         if (!hasTasks && !this.#mayFireTimer) break;
-        if (performance.now() >= end) {
+        if (isSliceOver()) {
           this.#setAlarm(due);
           return true;
         }

@@ -21,7 +21,7 @@ export async function createSandbox(options: SandboxOptions = {}): Promise<Sandb
 }
 
 function openSandbox(module: WebAssembly.Module, options: SandboxOptions): Sandbox {
-  const agent = new Agent(instantiateEngine(module), options);
+  const agent = new Agent(instantiateEngine(module, options.limits), options);
   return {
     ...createRealm(agent, options.globals, () => agent.dispose()),
     call: (guestFunction, args, callOptions) => agent.call(guestFunction, args, callOptions),

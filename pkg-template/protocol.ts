@@ -60,6 +60,9 @@ export const enum Event {
   LoadWithdrawn,
   PromiseDropped,
   FunctionsCollected,
+  TakeTurn,
+  CollectSoon,
+  CollectNow,
   Modules,
   /** The id is a `DebugEvent`. */
   Debug,

@@ -24,12 +24,22 @@ export function readGuestError(message: Decoder): GuestError {
   return new GuestError(name, text, stack, isRefusal(thrown) ? undefined : thrown, location);
 }
 
+const adviceOnFunctions = (count: number): string =>
+  `. The host still holds ${count} of the guest's functions, with all that they can reach. Those that it has dropped ` +
+  "are released only once its event loop has had a turn: let it have one, or call [Symbol.dispose]() on each";
+
 /** Undefined for a call that was cancelled. */
-export function readLimitError(message: Decoder): LimitError | undefined {
+export function readLimitError(message: Decoder, heldFunctions: number): LimitError | undefined {
   const limit = message.string() as LimitError["limit"] | "cancelled";
   if (limit === "cancelled") return undefined;
   const [what, option] = LIMIT_MESSAGES[limit];
-  return new LimitError(`The guest ${what} (limits.${option})`, limit, readStack(message), readLocation(message));
+  const advice = limit === "memory" && heldFunctions > 0 ? adviceOnFunctions(heldFunctions) : "";
+  return new LimitError(
+    `The guest ${what} (limits.${option})${advice}`,
+    limit,
+    readStack(message),
+    readLocation(message),
+  );
 }
 
 export function readExports(message: Decoder): Record<string, unknown> {

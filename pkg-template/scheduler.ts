@@ -38,20 +38,29 @@ export function wake(work: SlicedWork): void {
   void Promise.resolve().then(run);
 }
 
+/** No more work starts until the event loop has had its turn. */
+export function endSlice(): void {
+  if (sliceEnd === undefined) beginSlice();
+  sliceEnd = -Infinity;
+}
+
+export const isSliceOver = (): boolean => performance.now() >= (sliceEnd ?? Infinity);
+
+function beginSlice(): void {
+  sliceEnd = performance.now() + SLICE_MILLISECONDS;
+  nextTask(() => {
+    sliceEnd = undefined;
+    if (isScheduled) run();
+  });
+}
+
 function run(): void {
-  if (sliceEnd === undefined) {
-    sliceEnd = performance.now() + SLICE_MILLISECONDS;
-    nextTask(() => {
-      sliceEnd = undefined;
-      if (isScheduled) run();
-    });
-  } else if (performance.now() >= sliceEnd) {
-    return;
-  }
+  if (sliceEnd === undefined) beginSlice();
+  else if (isSliceOver()) return;
   for (const work of runnable) {
     runnable.delete(work);
-    if (work.runSlice(sliceEnd)) runnable.add(work);
-    if (runnable.size > 0 && performance.now() >= sliceEnd) return;
+    if (work.runSlice(sliceEnd!)) runnable.add(work);
+    if (runnable.size > 0 && isSliceOver()) return;
   }
   isScheduled = false;
 }

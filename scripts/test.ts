@@ -1,12 +1,13 @@
 // npm test: set-up, the build, every linter and every test.
 
-import { type Check, linters, packageTests, runChecks } from "./lib/checks.ts";
+import { type Check, linters, packageTests, runChecks, stressTests } from "./lib/checks.ts";
 import { buildPackage } from "./lib/package.ts";
 import { announce, main } from "./lib/process.ts";
 
 const TEST262_RUNS: [string, string[]][] = [
   ["test262", []],
   ["test262, a sample with the collector in stress mode", ["--stress", "--quick", "--sample=23"]],
+  ["test262, a sample with no fast paths", ["--general", "--quick", "--sample=7"]],
   ["test262, a sample in single steps", ["--step", "--sample=29", "language", "annexB/language", "built-ins/Promise"]],
 ];
 
@@ -21,6 +22,7 @@ await main(async () => {
     ...linters(),
     { title: "Rust tests", command: "cargo", args: ["test", "--locked", "--all-features", "--lib"] },
     packageTests(),
+    ...(await stressTests()),
   ];
   const reason = reasonToLeaveOutTest262();
   for (const [title, options] of reason ? [] : TEST262_RUNS) {

@@ -81,6 +81,12 @@ pub(crate) trait Host: std::any::Any {
     /// For a debugger: a module has a new status, or its body is about to run.
     fn module_event(&self, _cx: &mut Context, _module: Module, _step: &str) {}
 
+    /// The memory limit is about to be reached: lets go of what the host can, and says whether that was
+    /// anything. It must run no guest code.
+    fn release_unused(&self, _cx: &mut Context) -> bool {
+        false
+    }
+
     /// Reports the values that the host keeps between calls.
     fn trace(&self, _tracer: &mut Tracer) {}
 }

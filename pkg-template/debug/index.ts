@@ -48,7 +48,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   constructor(module: WebAssembly.Module, options: Api.DebuggerOptions) {
     this.#module = module;
     this.#options = options;
-    this.#run = this.#newRun(instantiateEngine(module));
+    this.#run = this.#newRun(instantiateEngine(module, options.limits));
   }
 
   #newRun(engine: Engine): Run {
@@ -179,7 +179,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
     this.#setState("running");
     // A listener may have asked for this, so the old run is replaced only once the caller has returned.
     const engine = await Promise.resolve(this.#module)
-      .then(instantiateEngine)
+      .then((module) => instantiateEngine(module, this.#options.limits))
       .catch((error: unknown) => {
         this.dispose();
         throw error;

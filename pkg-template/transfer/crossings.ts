@@ -95,6 +95,22 @@ export class Crossings {
     return guestFunction;
   }
 
+  /** If not, a function is released only when the sandbox would otherwise run out of memory. */
+  get releasesEarly(): boolean {
+    return this.#collected !== undefined;
+  }
+
+  get heldCount(): number {
+    return this.#guestFunctions.size;
+  }
+
+  /** Forgets the guest functions that the host has collected, without waiting to be told of them, and gives their ids. */
+  takeCollected(): number[] {
+    const ids = [...this.#guestFunctions].filter(([, token]) => !token.deref()).map(([id]) => id);
+    for (const id of ids) this.#guestFunctions.delete(id);
+    return ids;
+  }
+
   /** The function may have crossed again in the meantime. */
   #release(id: number): void {
     this.#owner.release(id, () => {

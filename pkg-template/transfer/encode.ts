@@ -66,6 +66,8 @@ export class Message {
   readonly writer = new Writer();
   /** It carries what was thrown. */
   isFailure = false;
+  /** The guest functions that it names, which must not be released before the engine has read it. */
+  readonly heldFunctions: Function[] = [];
   readonly #crossings: Crossings;
   readonly #realm: RealmState;
   #objects: Map<object, number> | undefined;
@@ -173,8 +175,7 @@ export class Message {
     const loan = this.#crossings.loanOf(target);
     if (loan) {
       if (!loan.isUsable()) this.#refuse("a function that has been disposed of");
-      // Holding the function keeps it from being released on the way.
-      this.#onDelivery.push(() => target);
+      this.heldFunctions.push(target);
       this.writer.tag(Tag.GuestFunction);
       return this.writer.count(loan.id);
     }

@@ -3,6 +3,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { WASM_TARGET } from "./debian.ts";
+import { buildPackage } from "./package.ts";
 import { announce, type Environment, Failure, npmTool, root, succeeds } from "./process.ts";
 import { ensureChromium, ensureRustLinters, ensureWasmTarget } from "./toolchain.ts";
 
@@ -48,7 +49,7 @@ export function linters(): Check[] {
 export function packageTests(filters: string[] = [], nodeFlags: string[] = []): Check {
   const files = readdirSync(join(root, "wasm-tests"))
     .filter((name) => name.endsWith(".test.js"))
-    .filter((name) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
+    .filter((name) => filters.length === 0 || filters.some((filter) => `/${name}`.includes(filter)));
   if (files.length === 0) throw new Failure(`No suite in wasm-tests/ matches ${filters.join(" or ")}.`);
   return {
     title: "Tests of the package, in Node and Chromium",
@@ -63,6 +64,32 @@ export function packageTests(filters: string[] = [], nodeFlags: string[] = []): 
     ],
     env: { CHROMIUM: ensureChromium() },
   };
+}
+
+/**
+ * The suites that need only Node, by how many safepoints the stress build lets pass between collections. Those that do
+ * much work have a longer period, which is a prime so as not to fall in step with a loop.
+ */
+const STRESS_PERIODS: Record<string, string[]> = {
+  7: ["calls", "console", "debug", "errors", "module-records", "values"],
+  211: ["builtins", "limits", "web-"],
+  5003: ["differential", "hostile-values", "memory", "reentrant"],
+};
+
+/** Builds the stress build, and gives the runs of the suites on it. */
+export async function stressTests(filters: string[] = [], nodeFlags: string[] = [], period?: string): Promise<Check[]> {
+  const folder = await buildPackage({ variant: "stress", quick: true });
+  const plan = filters.length > 0 && period ? { [period]: filters } : STRESS_PERIODS;
+  return Object.entries(plan).flatMap(([planned, suites]) => {
+    const chosen = suites.filter((suite) => filters.length === 0 || filters.some((filter) => suite.includes(filter)));
+    if (chosen.length === 0) return [];
+    const tests = packageTests(
+      chosen.map((suite) => `/${suite}`),
+      nodeFlags,
+    );
+    const env = { ...tests.env, CLOCHE_PKG: folder, CLOCHE_STRESS: period ?? planned };
+    return { ...tests, env, title: `Tests of the stress build, collecting at one safepoint in ${env.CLOCHE_STRESS}` };
+  });
 }
 
 export function runChecks(checks: Check[]): void {

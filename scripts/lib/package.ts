@@ -87,10 +87,12 @@ function wrapGlue(work: string): void {
   }
   // The glue would look for its own URL in `document`, which it does not need: it is handed a compiled module.
   const factory = `export function createGlue() {\nconst document = undefined;\n${glue}\nreturn wasm_bindgen;\n}\n`;
-  writeFileSync(join(work, "glue.js"), factory);
+  const initialPages = /new WebAssembly\.Memory\(\{initial:(\d+)/.exec(glue)?.[1];
+  if (!initialPages) throw new Failure("The wasm does not import its memory: is RUSTFLAGS hiding .cargo/config.toml?");
+  writeFileSync(join(work, "glue.js"), `${factory}export const INITIAL_PAGES = ${initialPages};\n`);
   writeFileSync(
     join(work, "glue.d.ts"),
-    `${types}\nexport type { wasm_bindgen };\nexport function createGlue(): typeof wasm_bindgen;\n`,
+    `${types}\nexport type { wasm_bindgen };\nexport function createGlue(): typeof wasm_bindgen;\nexport const INITIAL_PAGES: number;\n`,
   );
 }
 
@@ -107,6 +109,7 @@ function optimize(input: string, result: string, { quick, names }: PackageOption
     // The dispatch loop must stay a function of its own, so that V8 can replace it between polls.
     const flags = [
       "--one-caller-inline-max-function-size=40",
+      "--zero-filled-memory",
       "-O3",
       // Puts similar functions side by side, where gzip finds them.
       "--reorder-functions-by-name",
@@ -134,7 +137,7 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
     format: "esm",
     target: "es2022",
     minifySyntax: true,
-    define: { TEST262: String(VARIANTS[variant].test262) },
+    define: { STRESS: String(VARIANTS[variant].debugAssertions) },
     plugins: [
       {
         name: "package-parts",

@@ -149,6 +149,13 @@ impl Code {
         self.bytecode.as_ref().unwrap_or_else(|| unreachable!())
     }
 
+    pub fn clear_caches(&self) {
+        let Some(bytecode) = &self.bytecode else { return };
+        for &end in &bytecode.caches {
+            bytecode.instructions.cursor(end).set_preceding_cache(Cache::EMPTY);
+        }
+    }
+
     /// Caches do not keep shapes alive. A live shape keeps its prototypes, and so the holder.
     pub fn clear_dead_caches(&self, liveness: &Liveness) {
         let Some(bytecode) = &self.bytecode else { return };

@@ -3,15 +3,17 @@
 //!
 //! Reads are not checked in release builds. The compiler is the only writer, and it keeps these
 //! invariants: operands have their opcode's format, jumps land on instructions, and the last
-//! instruction does not fall through.
+//! instruction does not fall through. Debug builds hold it to them, in `verification`.
 #![allow(unsafe_code)]
 
 use super::instructions::{ElementKind, Fault};
 use super::{CodeId, Opcode};
 use crate::heap::{ObjectId, PropertyKey, ShapeId, Value};
-use crate::vm::HEADER_SLOTS;
 use std::cell::Cell;
 use std::ptr::NonNull;
+
+/// A frame starts with a header of two pointers and six words.
+const HEADER_SLOTS: u32 = (2 * size_of::<usize>() as u32 + 24) / 8;
 
 /// A slot of a frame, as its offset in bytes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -107,6 +109,18 @@ impl Instructions {
             .for_each(|(cell, byte)| cell.set(byte));
     }
 
+    /// The offset of each instruction; or the first at which there is no whole one.
+    #[cfg(debug_assertions)]
+    pub(super) fn starts(&self) -> Result<Vec<u32>, u32> {
+        let (mut starts, mut offset) = (Vec::new(), 0);
+        while let Some(byte) = self.0.get(offset as usize) {
+            let size = Opcode::ALL.get(usize::from(byte.get())).ok_or(offset)?.size() as u32;
+            starts.push(offset);
+            offset = Some(offset + size).filter(|&end| end <= self.len()).ok_or(offset)?;
+        }
+        Ok(starts)
+    }
+
     pub fn shrink_to_fit(&mut self) {
         self.0.shrink_to_fit();
     }
@@ -151,6 +165,27 @@ impl Cursor {
     #[inline(always)]
     pub fn jump(self, offset: i32) -> Cursor {
         Cursor(unsafe { self.0.offset(offset as isize) })
+    }
+
+    /// For a format that starts with a register.
+    #[inline(always)]
+    pub fn first_register(self) -> Register {
+        debug_assert!(matches!(self.named_operands().next(), Some((_, Operand::Register(_)))));
+        unsafe { self.0.add(1).cast().read_unaligned() }
+    }
+
+    /// For a format that starts with an offset.
+    #[inline(always)]
+    pub fn jump_offset(self) -> i32 {
+        debug_assert!(self.opcode().operand_list().0.starts_with("offset "));
+        unsafe { self.0.add(1).cast().read_unaligned() }
+    }
+
+    /// For a format that ends with `when`.
+    #[inline(always)]
+    pub fn when(self) -> bool {
+        debug_assert!(self.opcode().operand_list().0.ends_with("when "));
+        unsafe { self.0.add(self.opcode().size() - 1).cast().read() }
     }
 
     /// The cache of the instruction that ends here.

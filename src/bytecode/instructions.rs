@@ -21,6 +21,9 @@ macro_rules! instruction_set {
         pub(crate) enum FormatName { $($format),* }
 
         impl Opcode {
+            #[cfg(debug_assertions)]
+            pub(super) const ALL: &[Opcode] = &[$($(Opcode::$opcode,)+)*];
+
             pub fn format(self) -> FormatName {
                 match self { $($(Opcode::$opcode)|+ => FormatName::$format,)* }
             }
@@ -309,4 +312,20 @@ instruction_set! {
         YieldResult,
         Await;
     Ending { value: Register, is_throw: bool } for FinishCoroutine;
+}
+
+impl Opcode {
+    /// The ticks that it costs besides its bytes, for one that always has work to do in Rust.
+    pub fn surcharge(self) -> i32 {
+        use Opcode::*;
+        match self {
+            Throw | Rethrow | ThrowFault | CreateArguments | MapArguments | CreateRest
+            | CopyEnvironment | Exponent | Concatenate | DeleteElement | CopyDataProperties
+            | NewRegExp | ImportCall | SetPrototype | SetFunctionName | SetUpClass
+            | DefineMethod | SuppressError | CallSpread | ConstructSpread | DirectEval
+            | StartEnumeration | StartAsync | StartGenerator | Await | FinishCoroutine
+            | JumpIfHasBinding | GetBinding | SetBinding => 32,
+            _ => 0,
+        }
+    }
 }

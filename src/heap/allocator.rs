@@ -31,6 +31,23 @@ thread_local! {
     };
 }
 
+thread_local! {
+    static ON_EXHAUSTION: Cell<fn()> = const { Cell::new(|| {}) };
+}
+
+/// `report` is called when the system has no more memory to give. It must allocate nothing.
+pub(crate) fn on_exhaustion(report: fn()) {
+    ON_EXHAUSTION.set(report);
+}
+
+#[inline(always)]
+fn checked(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        ON_EXHAUSTION.get()();
+    }
+    block
+}
+
 struct CountingAllocator;
 
 #[global_allocator]
@@ -58,7 +75,7 @@ unsafe fn allocate_block(layout: Layout) -> *mut u8 {
     #[cfg(target_arch = "wasm32")]
     let pages = std::arch::wasm32::memory_size::<0>();
     // SAFETY: the caller's layout has a non-zero size.
-    let block = unsafe { System.alloc(layout) };
+    let block = checked(unsafe { System.alloc(layout) });
     #[cfg(target_arch = "wasm32")]
     if std::arch::wasm32::memory_size::<0>() != pages {
         grow_ahead(pages);
@@ -119,7 +136,7 @@ unsafe impl GlobalAlloc for CountingAllocator {
         let resized = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
         if size_class(layout).is_none() && size_class(resized).is_none() {
             LEDGER.with(|ledger| adjust(&ledger.held, size, layout.size()));
-            return unsafe { System.realloc(block, layout, size) };
+            return checked(unsafe { System.realloc(block, layout, size) });
         }
         let moved = unsafe { self.alloc(resized) };
         if !moved.is_null() {

@@ -2,15 +2,20 @@
 //!
 //! On wasm32 the index of an `ADDRESSED` cell is its address, so reaching it costs no lookup.
 //! Indices are not checked in release builds. The invariant is the collector's: every index in
-//! use names a live cell. Debug builds keep freed pages and check that on each access.
+//! use names a live cell. Debug builds check that on each access, and so that a stale index still
+//! finds a free cell, they keep freed cells out of use: see [`Quarantine`].
 #![allow(unsafe_code)]
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::ptr;
 
 const PAGE_CELLS: usize = 256;
+const HAS_QUARANTINE: bool = cfg!(debug_assertions);
+/// Of each arena. Natively a process has many heaps, each of a short life.
+const QUARANTINED_CELLS: usize = if cfg!(target_arch = "wasm32") { 1 << 21 } else { 1 << 18 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
@@ -48,12 +53,6 @@ pub(crate) struct Id<T>(NonZeroU32, PhantomData<fn() -> T>);
 impl<T> Id<T> {
     /// Fills a field that is never read.
     pub const DANGLING: Id<T> = Id::from_bits(8);
-
-    /// For an index that the compiler's scope analysis says is there.
-    #[inline(always)]
-    pub fn known(id: Option<Id<T>>) -> Id<T> {
-        Id::from_bits(id.map_or(0, Id::bits))
-    }
 
     #[inline(always)]
     pub const fn bits(self) -> u32 {
@@ -97,16 +96,26 @@ impl<T> std::hash::Hash for Id<T> {
     }
 }
 
+/// A debug build's record of an arena. A freed cell waits here until very many others have been
+/// freed. What that takes does not count as the heap's, so limits fall where they do in a release.
+struct Quarantine<T> {
+    freed: VecDeque<Id<T>>,
+    /// Spares the sweep the pages of freed cells.
+    in_use: Vec<Id<T>>,
+}
+
 pub(crate) struct Arena<T: ArenaCell> {
     /// Null where a page has been given back.
     pages: Vec<*mut T>,
     absent_pages: Vec<usize>,
     free: Vec<Id<T>>,
+    quarantine: Quarantine<T>,
 }
 
 impl<T: ArenaCell> Default for Arena<T> {
     fn default() -> Self {
-        Arena { pages: Vec::new(), absent_pages: Vec::new(), free: Vec::new() }
+        let quarantine = Quarantine { freed: VecDeque::new(), in_use: Vec::new() };
+        Arena { pages: Vec::new(), absent_pages: Vec::new(), free: Vec::new(), quarantine }
     }
 }
 
@@ -162,12 +171,18 @@ impl<T: ArenaCell> Arena<T> {
         };
         // SAFETY: the index names a vacant cell of a live page.
         unsafe { self.address(id).write(cell) };
+        if HAS_QUARANTINE {
+            self.quarantine.in_use.push(id);
+        }
         id
     }
 
     #[cold]
     #[inline(never)]
     fn add_page(&mut self) {
+        if HAS_QUARANTINE && self.quarantine.freed.len() > QUARANTINED_CELLS {
+            return self.free.extend(self.quarantine.freed.drain(..PAGE_CELLS));
+        }
         let cells: Box<[T]> = (0..PAGE_CELLS).map(|_| T::vacant()).collect();
         let page = Box::into_raw(cells).cast::<T>();
         let number = self.absent_pages.pop().unwrap_or_else(|| {
@@ -183,9 +198,42 @@ impl<T: ArenaCell> Arena<T> {
         self.free.len() * size_of::<T>()
     }
 
+    /// Bytes that only a debug build holds.
+    pub fn quarantined_bytes(&self) -> usize {
+        let Quarantine { freed, in_use } = &self.quarantine;
+        let lists = (freed.capacity() + in_use.capacity()) * size_of::<Id<T>>();
+        if HAS_QUARANTINE { freed.len() * size_of::<T>() + lists } else { 0 }
+    }
+
+    /// Visits the free cells too.
+    pub fn for_each_cell(&mut self, visit: impl FnMut(&mut T)) {
+        let pages = self.pages.iter().filter(|page| !page.is_null());
+        // SAFETY: each page has this many cells, and nothing else borrows the arena.
+        pages
+            .flat_map(|&page| unsafe { std::slice::from_raw_parts_mut(page, PAGE_CELLS) })
+            .for_each(visit);
+    }
+
+    fn sweep_into_quarantine(&mut self) {
+        let mut in_use = std::mem::take(&mut self.quarantine.in_use);
+        in_use.retain(|&id| {
+            let cell = self.get_mut(id);
+            let is_reached = cell.mark().replace(Mark::Unreached) == Mark::Reached;
+            if !is_reached {
+                cell.release();
+                self.quarantine.freed.push_back(id);
+            }
+            is_reached
+        });
+        self.quarantine.in_use = in_use;
+    }
+
     /// Frees unreached cells and clears the marks of the rest. Empty pages are given back once
     /// `keep_bytes` of free cells have been found.
     pub fn sweep(&mut self, keep_bytes: usize) {
+        if HAS_QUARANTINE {
+            return self.sweep_into_quarantine();
+        }
         self.free.clear();
         for number in (0..self.pages.len()).rev() {
             let page = self.pages[number];
@@ -208,7 +256,7 @@ impl<T: ArenaCell> Arena<T> {
                 self.free.extend(Self::id_at(page, number, offset));
             }
             let is_empty = self.free.len() - free_before == PAGE_CELLS;
-            if is_empty && free_before * size_of::<T>() >= keep_bytes && !cfg!(debug_assertions) {
+            if is_empty && free_before * size_of::<T>() >= keep_bytes {
                 self.free.truncate(free_before);
                 self.drop_page(number);
                 self.absent_pages.push(number);

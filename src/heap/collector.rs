@@ -27,6 +27,8 @@ pub(crate) struct Tracer<'a> {
     current_object: Option<ObjectId>,
     weak_holders: Vec<ObjectId>,
     reached_code: Vec<CodeId>,
+    /// The strings that are a small part of a buffer.
+    slices: Vec<JsString>,
 }
 
 /// Says what survived marking.
@@ -102,7 +104,7 @@ impl Tracer<'_> {
                 Pending::Object(id) => {
                     let object = &heap[id];
                     self.current_object = Some(id);
-                    object.trace_with(heap[object.shape].slot_count, self);
+                    object.trace_in(heap, self);
                     if object.is(ObjectFlags::AWAITED_KEY) {
                         object.remove_flags(ObjectFlags::AWAITED_KEY);
                         self.release_ephemerons(id.into());
@@ -136,6 +138,7 @@ impl Heap {
             current_object: None,
             weak_holders: Vec::new(),
             reached_code: Vec::new(),
+            slices: Vec::new(),
         };
         for bits in 1..=self.well_known_count() as u32 {
             reach(&self.strings, Id::from_bits(bits));
@@ -143,7 +146,7 @@ impl Heap {
         roots(&mut tracer);
         self.awaiting_cleanup.trace(&mut tracer);
         tracer.drain();
-        let Tracer { weak_holders, reached_code, .. } = tracer;
+        let Tracer { weak_holders, reached_code, slices, .. } = tracer;
         self.clear_weak_references(&weak_holders, &reached_code);
 
         let keep_bytes = if trim { 0 } else { self.allocation_allowance() };
@@ -154,6 +157,12 @@ impl Heap {
         self.shapes.sweep(0);
         self.codes.sweep(0);
         self.realms.sweep(0);
+        self.detach_slices(&slices);
+        if self.epoch > super::LAST_EPOCH {
+            reached_code.iter().for_each(|&code| self[code].clear_caches());
+            self.shapes.for_each_cell(|shape| shape.enumeration = None);
+            self.epoch = 1;
+        }
         if trim || allocator::cached_bytes() > 2 * keep_bytes {
             allocator::flush_cache();
         }
@@ -212,8 +221,14 @@ trace_cells! {
 
 impl Trace for JsString {
     fn trace(&self, tracer: &mut Tracer) {
-        if reach(&tracer.heap.strings, *self) && !tracer.heap[*self].is_leaf(*self) {
-            tracer.pending.push(Pending::String(*self));
+        if reach(&tracer.heap.strings, *self) {
+            let cell = &tracer.heap[*self];
+            if cell.flat().is_some_and(super::Text::is_small_part) {
+                tracer.slices.push(*self);
+            }
+            if !cell.is_leaf(*self) {
+                tracer.pending.push(Pending::String(*self));
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The storage behind Environment Records: the bindings of one scope that outlive its frame.
 //! Their names, kinds and order are in the compiled scope.
+#![allow(unsafe_code)]
 
 use super::arena::{ArenaCell, Id, Mark, unreached};
 use super::storage::{InlineSlots, Slots};
@@ -21,14 +22,32 @@ impl Environment {
         self.length as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, slot: u32) -> Value {
-        self.slots.get(slot as usize, self.length as usize)
+        assert!(slot < self.length);
+        // SAFETY: just checked.
+        unsafe { self.get_unchecked(slot) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn set(&mut self, slot: u32, value: Value) {
-        self.slots.set(slot as usize, self.length as usize, value);
+        assert!(slot < self.length);
+        // SAFETY: just checked.
+        unsafe { self.set_unchecked(slot, value) }
+    }
+
+    /// # Safety
+    /// The slot is below [`Environment::slot_count`].
+    #[inline(always)]
+    pub unsafe fn get_unchecked(&self, slot: u32) -> Value {
+        unsafe { self.slots.get(slot as usize, self.length as usize) }
+    }
+
+    /// # Safety
+    /// As for [`Environment::get_unchecked`].
+    #[inline(always)]
+    pub unsafe fn set_unchecked(&mut self, slot: u32, value: Value) {
+        unsafe { self.slots.set(slot as usize, self.length as usize, value) }
     }
 }
 

@@ -14,10 +14,13 @@ mod reshape;
 mod shape;
 mod storage;
 mod string;
+#[cfg(test)]
+mod tests;
 mod text;
 mod trace;
 mod value;
 
+pub(crate) use allocator::on_exhaustion;
 pub(crate) use arena::{ArenaCell, Id, Mark, unreached};
 pub(crate) use bigint::BigIntId;
 pub(crate) use collector::{Liveness, Tracer};
@@ -46,6 +49,9 @@ use string::StringCell;
 /// The least that may be allocated between two collections.
 const MIN_ALLOWANCE: usize = 2 << 20;
 
+/// Far enough below 2^31, where the complement of an epoch would pass for one, that a safepoint comes first.
+const LAST_EPOCH: u32 = 1 << 30;
+
 pub(crate) struct Heap {
     objects: Arena<Object>,
     strings: Arena<StringCell>,
@@ -58,7 +64,8 @@ pub(crate) struct Heap {
     transitions: HashTable<((u32, u32, u8), ShapeId)>,
     lookups: Box<[Cell<Option<CachedLookup>>; LOOKUP_CACHE_SIZE]>,
     pub seed: HashSeed,
-    /// Moves when a watched object changes shape.
+    /// Moves when a watched object changes shape. A collection starts it again from one, with every
+    /// cache emptied, once it has passed [`LAST_EPOCH`].
     pub epoch: u32,
     /// While false, a hole reads as `undefined` and can be filled without a look at prototypes.
     pub prototypes_have_indices: bool,
@@ -95,7 +102,14 @@ impl Heap {
 
     /// What counts against the memory limit.
     pub fn held_bytes(&self) -> usize {
-        let held = allocator::held_bytes().wrapping_sub(self.held_at_start);
+        let quarantined = self.objects.quarantined_bytes()
+            + self.strings.quarantined_bytes()
+            + self.environments.quarantined_bytes()
+            + self.shapes.quarantined_bytes()
+            + self.bigints.quarantined_bytes()
+            + self.codes.quarantined_bytes();
+        let held =
+            allocator::held_bytes().wrapping_sub(self.held_at_start).wrapping_sub(quarantined);
         if cfg!(target_arch = "wasm32") { held } else { held.cast_signed().max(0).cast_unsigned() }
     }
 
@@ -109,6 +123,11 @@ impl Heap {
         self.held_bytes().saturating_sub(spare)
     }
 
+    /// What the last collection left.
+    pub fn surviving_bytes(&self) -> usize {
+        self.live_after_collection
+    }
+
     fn allocation_allowance(&self) -> usize {
         MIN_ALLOWANCE + self.live_after_collection / 5 * 3
     }
@@ -116,7 +135,7 @@ impl Heap {
     /// Whether enough has been allocated, counting `upcoming` bytes, to pay for a collection.
     pub fn wants_collection(&self, upcoming: usize) -> bool {
         let grown = self.live_bytes().saturating_sub(self.live_after_collection);
-        grown.saturating_add(upcoming) > self.allocation_allowance()
+        grown.saturating_add(upcoming) > self.allocation_allowance() || self.epoch > LAST_EPOCH
     }
 }
 

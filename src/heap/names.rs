@@ -36,6 +36,13 @@ pub(crate) const fn symbol(position: u32) -> PropertyKey {
     PropertyKey::for_symbol(Symbol::from_bits(FIRST_SYMBOL + position), SymbolKind::Unique)
 }
 
+/// Whether it is one of the strings and symbols that every heap keeps.
+#[cfg(debug_assertions)]
+pub(crate) fn is_well_known(value: super::Value) -> bool {
+    let bits = value.as_string().map(JsString::bits).or(value.as_symbol().map(Symbol::bits));
+    bits.is_some_and(|bits| bits < FIRST_SYMBOL + SYMBOLS.len() as u32 + HIDDEN_COUNT)
+}
+
 const fn hidden(position: u32) -> PropertyKey {
     let symbol = Symbol::from_bits(FIRST_SYMBOL + SYMBOLS.len() as u32 + position);
     PropertyKey::for_symbol(symbol, SymbolKind::Private)

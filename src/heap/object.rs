@@ -1,4 +1,5 @@
 //! The object cell: 64 bytes on wasm32, with room for four properties inside it.
+#![allow(unsafe_code)]
 
 use super::arena::{ArenaCell, Id, Mark, unreached};
 use super::storage::{BoxedSlots, Elements, INLINE_SLOTS, InlineSlots, Slots};
@@ -137,15 +138,25 @@ impl Object {
         1 << self.slot_capacity_log2
     }
 
-    /// The slot must be one of the shape's.
+    /// # Safety
+    /// The slot is one of the object's shape. [`Heap::slot`] checks that.
     #[inline(always)]
-    pub fn slot(&self, slot: u32) -> Value {
-        self.slots.get(slot as usize, self.slot_capacity())
+    pub unsafe fn slot_unchecked(&self, slot: u32) -> Value {
+        unsafe { self.slots.get(slot as usize, self.slot_capacity()) }
     }
 
+    /// # Safety
+    /// The slot is below the capacity, as those of the object's shape are.
     #[inline(always)]
+    pub unsafe fn set_slot_unchecked(&mut self, slot: u32, value: Value) {
+        unsafe { self.slots.set(slot as usize, self.slot_capacity(), value) }
+    }
+
+    #[inline]
     pub fn set_slot(&mut self, slot: u32, value: Value) {
-        self.slots.set(slot as usize, self.slot_capacity(), value);
+        assert!((slot as usize) < self.slot_capacity());
+        // SAFETY: just checked.
+        unsafe { self.set_slot_unchecked(slot, value) }
     }
 
     #[inline(never)]
@@ -164,7 +175,8 @@ impl Object {
             self.reserve_slots(slot as usize + 1);
         }
         self.shape = shape;
-        self.set_slot(slot, value);
+        // SAFETY: there is room now.
+        unsafe { self.set_slot_unchecked(slot, value) };
     }
 
     pub fn element_attributes(&self) -> Attributes {
@@ -198,7 +210,7 @@ impl Object {
     }
 
     #[inline(always)]
-    pub(super) fn trace_with(&self, slot_count: u32, tracer: &mut Tracer) {
+    pub(super) fn trace_in(&self, heap: &Heap, tracer: &mut Tracer) {
         let Object {
             shape,
             elements,
@@ -210,7 +222,9 @@ impl Object {
             slot_capacity_log2: _,
         } = self;
         shape.trace(tracer);
-        (0..slot_count).for_each(|slot| self.slot(slot).trace(tracer));
+        // SAFETY: the count is the shape's.
+        (0..heap[*shape].slot_count)
+            .for_each(|slot| unsafe { self.slot_unchecked(slot) }.trace(tracer));
         elements.trace(tracer);
         match data {
             ObjectData::Ordinary | ObjectData::Array { length: _ } => {}
@@ -247,6 +261,7 @@ impl Heap {
         values: &[Value],
         room: usize,
     ) -> ObjectId {
+        let room = room.max(values.len());
         let id = self.objects.insert(Object::new(shape, flags, data, unreached()));
         let object = &mut self[id];
         if room > INLINE_SLOTS {
@@ -254,9 +269,23 @@ impl Heap {
         }
         object.slots = Slots::new(&object.inline, object.slot_capacity());
         for (slot, &value) in values.iter().enumerate() {
-            object.set_slot(slot as u32, value);
+            // SAFETY: there is room for the values.
+            unsafe { object.set_slot_unchecked(slot as u32, value) };
         }
         id
+    }
+
+    /// The value in one of the slots of the object's shape.
+    #[inline]
+    pub fn slot(&self, object: ObjectId, slot: u32) -> Value {
+        self.slots(object)[slot as usize]
+    }
+
+    #[inline(always)]
+    pub fn slots(&self, object: ObjectId) -> &[Value] {
+        let object = &self[object];
+        // SAFETY: each slot of an object's shape is written as the object takes that shape.
+        unsafe { object.slots.first(self[object.shape].slot_count as usize) }
     }
 
     #[inline(always)]

@@ -22,8 +22,7 @@ impl Heap {
     fn note_change(&mut self, object: ObjectId) {
         if self[object].is(ObjectFlags::WATCHED) {
             self[object].remove_flags(ObjectFlags::WATCHED);
-            // Zero is the epoch of a cache that was never filled.
-            self.epoch = self.epoch.checked_add(1).unwrap_or(1);
+            self.epoch += 1;
         }
     }
 
@@ -156,7 +155,7 @@ impl Heap {
         properties.retain(|entry| {
             let stays = entry.is_some() || slot < FIXED_SLOTS;
             if stays {
-                let value = self[object].slot(slot);
+                let value = self.slot(object, slot);
                 self[object].set_slot(count, value);
                 count += 1;
             }

@@ -53,18 +53,27 @@ impl Slots {
         Slots(if capacity <= INLINE_SLOTS { inline.0.get().cast() } else { allocate(capacity) })
     }
 
+    /// # Safety
+    /// The slot has been written.
     #[inline(always)]
-    pub fn get(&self, index: usize, capacity: usize) -> Value {
+    pub unsafe fn get(&self, index: usize, capacity: usize) -> Value {
         debug_assert!(index < capacity);
-        // SAFETY: slot numbers come from the owner's shape or from its compiled scope.
         unsafe { self.0.add(index).read() }
     }
 
+    /// # Safety
+    /// The index is below the capacity.
     #[inline(always)]
-    pub fn set(&mut self, index: usize, capacity: usize, value: Value) {
+    pub unsafe fn set(&mut self, index: usize, capacity: usize, value: Value) {
         debug_assert!(index < capacity);
-        // SAFETY: as for `get`.
         unsafe { self.0.add(index).write(value) }
+    }
+
+    /// # Safety
+    /// That many slots have been written.
+    #[inline(always)]
+    pub unsafe fn first(&self, count: usize) -> &[Value] {
+        unsafe { slice::from_raw_parts(self.0, count) }
     }
 
     pub fn grow(&mut self, capacity: usize, new_capacity: usize) {
@@ -330,4 +339,18 @@ impl super::Trace for Elements {
     fn trace(&self, tracer: &mut super::Tracer) {
         self[..].trace(tracer);
     }
+}
+
+/// Part of a buffer that is shared.
+///
+/// # Safety
+/// Nothing else reads or writes that part while the result is in use.
+#[allow(clippy::mut_from_ref)]
+pub(super) unsafe fn unused_part<Unit>(
+    buffer: &std::rc::Rc<[Unit]>,
+    part: std::ops::Range<usize>,
+) -> &mut [Unit] {
+    assert!(part.start <= part.end && part.end <= buffer.len());
+    let start = std::rc::Rc::as_ptr(buffer).cast::<Unit>().cast_mut();
+    unsafe { slice::from_raw_parts_mut(start.add(part.start), part.len()) }
 }

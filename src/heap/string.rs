@@ -8,6 +8,8 @@ use std::rc::Rc;
 
 pub(crate) const MAX_STRING_LENGTH: usize = (1 << 29) - 24;
 
+const PIECES_WALKED_FREELY: usize = 1 << 16;
+
 pub(crate) type JsString = Id<StringCell>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,18 +26,8 @@ pub(crate) enum SymbolKind {
 
 pub(super) enum Content {
     Flat(Text),
-    Rope {
-        left: JsString,
-        right: JsString,
-    },
-    /// The start of a longer string, which took over this one's buffer to append to it.
-    Prefix {
-        whole: JsString,
-    },
-    Symbol {
-        description: Option<JsString>,
-        kind: SymbolKind,
-    },
+    Rope { left: JsString, right: JsString },
+    Symbol { description: Option<JsString>, kind: SymbolKind },
 }
 
 pub(crate) struct StringCell {
@@ -44,6 +36,8 @@ pub(crate) struct StringCell {
     /// The key that this cell stands for, once that is known.
     pub(super) key: Option<PropertyKey>,
     is_wide: bool,
+    /// Nothing has been written after it in its buffer, and only it may have that done.
+    owns_spare_room: bool,
     mark: Cell<Mark>,
 }
 
@@ -63,11 +57,6 @@ impl StringCell {
     pub fn known_key(&self) -> Option<PropertyKey> {
         self.key
     }
-}
-
-/// The capacity of a buffer that nothing else shares.
-fn lendable<Unit>(buffer: &Rc<[Unit]>) -> usize {
-    if Rc::strong_count(buffer) == 1 { buffer.len() } else { 0 }
 }
 
 fn with_room_to_append(length: usize) -> usize {
@@ -97,8 +86,8 @@ impl Symbol {
 /// A kind of code unit that a rope can be flattened into.
 trait CodeUnit: Copy + Default {
     fn copy(target: &mut [Self], source: Units);
-    /// The buffer of a text that starts it and is its only user, if it has this capacity.
-    fn take_buffer(text: &mut Text, capacity: usize) -> Option<Rc<[Self]>>;
+    /// `None` if the text has other units, or lies inline.
+    fn buffer(text: &Text) -> Option<Rc<[Self]>>;
     fn text(buffer: Rc<[Self]>, length: u32) -> Text;
 }
 
@@ -114,11 +103,8 @@ macro_rules! code_unit {
                 }
             }
 
-            fn take_buffer(text: &mut Text, capacity: usize) -> Option<Rc<[Self]>> {
-                let Text::$variant { buffer, start: 0, .. } = text else { return None };
-                let buffer = (lendable(buffer) >= capacity).then(|| buffer.clone())?;
-                *text = Text::EMPTY;
-                Some(buffer)
+            fn buffer(text: &Text) -> Option<Rc<[Self]>> {
+                if let Text::$variant { buffer, .. } = text { Some(buffer.clone()) } else { None }
             }
 
             fn text(buffer: Rc<[Self]>, length: u32) -> Text {
@@ -135,7 +121,14 @@ impl Heap {
     #[inline(always)]
     fn insert_string(&mut self, content: Content, length: usize, is_wide: bool) -> JsString {
         let length = length as u32;
-        self.strings.insert(StringCell { content, length, key: None, is_wide, mark: unreached() })
+        self.strings.insert(StringCell {
+            content,
+            length,
+            key: None,
+            is_wide,
+            owns_spare_room: false,
+            mark: unreached(),
+        })
     }
 
     pub(super) fn insert_text(&mut self, text: Text) -> JsString {
@@ -182,18 +175,21 @@ impl Heap {
         string
     }
 
+    /// The rope's first piece, if the rest can be written after it in its own buffer. That follows
+    /// from what has been joined before, and not from who else has the buffer, so fuel does too.
+    fn lender(&self, rope: JsString) -> Option<JsString> {
+        let (whole, first) = (&self[rope], self.first_piece(rope));
+        let buffer = self[first].flat()?.buffer()?;
+        let fits = self[first].is_wide == whole.is_wide && buffer.length >= whole.len();
+        (fits && self[first].owns_spare_room && self[first].key.is_none()).then_some(first)
+    }
+
     /// An upper bound on what [`Heap::flatten`] allocates.
     pub fn bytes_to_flatten(&self, string: JsString) -> usize {
-        let (whole, first) = (&self[string], &self[self.first_piece(string)]);
-        let lendable = match first.flat().filter(|_| first.key.is_none()) {
-            Some(Text::Latin1 { buffer, start: 0, .. }) if !whole.is_wide => lendable(buffer),
-            Some(Text::Utf16 { buffer, start: 0, .. }) => lendable(buffer),
-            _ => 0,
-        };
-        if lendable >= whole.len() {
-            0
-        } else {
-            with_room_to_append(whole.len()) << usize::from(whole.is_wide)
+        let whole = &self[string];
+        match self.lender(string) {
+            Some(_) => 0,
+            None => with_room_to_append(whole.len()) << usize::from(whole.is_wide),
         }
     }
 
@@ -216,7 +212,6 @@ impl Heap {
                     pending.extend((wanted > split).then(|| (right, wanted - split)));
                     pending.push((left, wanted.min(split)));
                 }
-                &Content::Prefix { whole } => pending.push((whole, wanted)),
                 Content::Symbol { .. } => {}
             }
         }
@@ -228,10 +223,8 @@ impl Heap {
         let (text, copied) = match &self[string].content {
             Content::Flat(text) => return (text.clone(), 0),
             Content::Symbol { .. } => return (Text::EMPTY, 0),
-            Content::Rope { .. } | Content::Prefix { .. } if self[string].is_wide => {
-                self.join_pieces::<u16>(string)
-            }
-            Content::Rope { .. } | Content::Prefix { .. } => self.join_pieces::<u8>(string),
+            Content::Rope { .. } if self[string].is_wide => self.join_pieces::<u16>(string),
+            Content::Rope { .. } => self.join_pieces::<u8>(string),
         };
         self[string].content = Content::Flat(text.clone());
         (text, copied)
@@ -240,80 +233,79 @@ impl Heap {
     /// Appending to a string and reading it, turn about, stays linear: the first piece lends its
     /// buffer when that has room, and a buffer made for such a string is given room.
     fn join_pieces<Unit: CodeUnit>(&mut self, string: JsString) -> (Text, usize) {
-        let length = self[string].len();
-        let first = self.first_piece(string);
-        let first_length = self[first].len();
-        let mut lent = None;
-        if first != string
-            && self[first].key.is_none()
-            && let Content::Flat(text) = &mut self[first].content
-        {
-            lent = Unit::take_buffer(text, length);
-        }
+        let (length, first_length) = (self[string].len(), self[self.first_piece(string)].len());
+        let lender = self.lender(string);
+        let lent = lender.and_then(|lender| {
+            self[lender].owns_spare_room = false;
+            Unit::buffer(self[lender].flat()?)
+        });
         let kept = if lent.is_some() { first_length } else { 0 };
-        let is_append = first != string && first_length > 256 && first_length > length / 2;
+        let is_append = first_length > 256 && first_length > length / 2;
         let capacity = if is_append { with_room_to_append(length) } else { length };
-        let mut buffer =
+        let buffer =
             lent.unwrap_or_else(|| std::iter::repeat_n(Unit::default(), capacity).collect());
-        let lender = (kept > 0).then_some(first);
-        let pieces =
-            Rc::get_mut(&mut buffer).map_or(0, |target| self.copy_pieces(string, target, lender));
-        if let Some(lender) = lender {
-            self[lender].content = Content::Prefix { whole: string };
-        }
+        self[string].owns_spare_room = buffer.len() > length;
+        // SAFETY: the buffer is new, or no text covers what follows its lender.
+        #[allow(unsafe_code)]
+        let target = unsafe { super::storage::unused_part(&buffer, kept..length) };
+        let pieces = self.copy_pieces(string, target);
         (Unit::text(buffer, length as u32), length - kept + pieces.min(1 << 24) * 32)
     }
 
-    /// Works from right to left, so that the usual left-leaning rope keeps the work list short.
-    fn copy_pieces<Unit: CodeUnit>(
-        &mut self,
-        string: JsString,
-        target: &mut [Unit],
-        lender: Option<JsString>,
-    ) -> usize {
+    /// Fills `target` with the end of the string. It works from right to left, so that the usual left-leaning rope keeps the work list short.
+    fn copy_pieces<Unit: CodeUnit>(&self, string: JsString, target: &mut [Unit]) -> usize {
         let (mut pending, mut pieces) = (Vec::new(), 0);
-        let mut next = Some((string, 0, self[string].len()));
-        // Meeting more pieces than there can be cells shows that some are shared. From then on each
-        // rope is walked once, and copied from its first place after that.
-        let most_cells = self.held_bytes() / size_of::<StringCell>();
+        let (mut next, mut end) = (Some(string), target.len());
+        // Pieces may be shared, so in a large rope each fork is walked once, and copied from its last
+        // place after that. A rope that only leans left has no forks, and takes no table.
         let mut places: Option<hashbrown::HashMap<u32, u32>> = None;
-        while let Some((piece, offset, length)) = next.take().or_else(|| pending.pop()) {
+        while let Some(piece) = next.take().or_else(|| pending.pop()).filter(|_| end > 0) {
             pieces += 1;
+            let length = self[piece].len();
             match &self[piece].content {
-                _ if Some(piece) == lender && offset == 0 => {}
-                _ if Some(piece) == lender => target.copy_within(..length, offset),
-                Content::Flat(text) => {
-                    Unit::copy(&mut target[offset..][..length], text.units().slice(0..length));
-                }
+                Content::Flat(text) => Unit::copy(&mut target[end - length..end], text.units()),
                 &Content::Rope { left, right } => {
-                    if pieces > most_cells
-                        && let Some(place) =
-                            places.get_or_insert_default().insert(piece.bits(), offset as u32)
-                    {
-                        target.copy_within(place as usize..place as usize + length, offset);
+                    let is_remembered = pieces > PIECES_WALKED_FREELY
+                        && self[right].flat().is_none()
+                        && length <= end;
+                    let place = is_remembered.then(|| {
+                        places.get_or_insert_default().insert(piece.bits(), (end - length) as u32)
+                    });
+                    let Some(Some(place)) = place else {
+                        pending.push(left);
+                        next = Some(right);
                         continue;
-                    }
-                    let split = self[left].len();
-                    pending.push((left, offset, split));
-                    next = Some((right, offset + split, length - split));
+                    };
+                    target.copy_within(place as usize..place as usize + length, end - length);
                 }
-                Content::Prefix { .. } => next = Some((self.holder_of(piece), offset, length)),
                 Content::Symbol { .. } => {}
             }
+            end -= length;
         }
         pieces
     }
 
-    /// The string at the end of a chain of prefixes. Each of them then leads straight to it.
-    fn holder_of(&mut self, mut prefix: JsString) -> JsString {
-        let mut holder = prefix;
-        while let Content::Prefix { whole } = self[holder].content {
-            holder = whole;
+    /// Gives slices copies of their own, where they are all that is left of a buffer and a small part of it.
+    pub(super) fn detach_slices(&mut self, slices: &[JsString]) {
+        // By a buffer's address: how many of the slices use it, and their length together.
+        let mut shares = hashbrown::HashMap::<u64, (usize, usize)>::new();
+        let buffer_of = |heap: &Heap, slice: JsString| heap[slice].flat().and_then(Text::buffer);
+        for &slice in slices {
+            let Some(buffer) = buffer_of(self, slice) else { continue };
+            let (count, length) = shares.entry(buffer.address as u64).or_default();
+            (*count, *length) = (*count + 1, length.saturating_add(self[slice].len()));
         }
-        while let Content::Prefix { whole } = &mut self[prefix].content {
-            prefix = std::mem::replace(whole, holder);
+        for &slice in slices {
+            if let Some(buffer) = buffer_of(self, slice)
+                && let Some(&(count, length)) = shares.get(&(buffer.address as u64))
+                && buffer.users <= count
+                && length < buffer.length / 2
+                && let Content::Flat(text) = &mut self[slice].content
+            {
+                *text = text.compact();
+                self[slice].is_wide = matches!(self[slice].flat(), Some(Text::Utf16 { .. }));
+            }
         }
-        holder
     }
 
     pub fn new_symbol(&mut self, description: Option<JsString>, kind: SymbolKind) -> Symbol {
@@ -350,12 +342,11 @@ impl StringCell {
 
 impl Trace for StringCell {
     fn trace(&self, tracer: &mut Tracer) {
-        let StringCell { key, content, length: _, is_wide: _, mark: _ } = self;
+        let StringCell { key, content, length: _, is_wide: _, owns_spare_room: _, mark: _ } = self;
         key.trace(tracer);
         match *content {
             Content::Flat(_) => {}
             Content::Rope { left, right } => [left, right].trace(tracer),
-            Content::Prefix { whole } => whole.trace(tracer),
             Content::Symbol { description, kind: _ } => description.trace(tracer),
         }
     }
@@ -366,7 +357,14 @@ impl ArenaCell for StringCell {
 
     fn vacant() -> Self {
         let content = Content::Symbol { description: None, kind: SymbolKind::Unique };
-        StringCell { content, length: 0, key: None, is_wide: false, mark: Cell::new(Mark::Free) }
+        StringCell {
+            content,
+            length: 0,
+            key: None,
+            is_wide: false,
+            owns_spare_room: false,
+            mark: Cell::new(Mark::Free),
+        }
     }
 
     fn mark(&self) -> &Cell<Mark> {

@@ -16,6 +16,12 @@ pub(crate) enum Text {
     Utf16 { buffer: Rc<[u16]>, start: u32, length: u32 },
 }
 
+pub(super) struct SharedBuffer {
+    pub address: usize,
+    pub length: usize,
+    pub users: usize,
+}
+
 /// Borrowed code units. UTF-16 units may happen to all fit Latin-1.
 #[derive(Clone, Copy)]
 pub(crate) enum Units<'a> {
@@ -78,6 +84,27 @@ impl Text {
             }
             _ => units.into(),
         }
+    }
+
+    /// `None` for text that lies inline.
+    #[inline(always)]
+    pub(super) fn buffer(&self) -> Option<SharedBuffer> {
+        let (address, length, users) = match self {
+            Text::Inline { .. } => return None,
+            Text::Latin1 { buffer, .. } => {
+                (buffer.as_ptr().addr(), buffer.len(), Rc::strong_count(buffer))
+            }
+            Text::Utf16 { buffer, .. } => {
+                (buffer.as_ptr().addr(), buffer.len(), Rc::strong_count(buffer))
+            }
+        };
+        Some(SharedBuffer { address, length, users })
+    }
+
+    /// Whether most of its buffer is other text.
+    #[inline(always)]
+    pub(super) fn is_small_part(&self) -> bool {
+        self.buffer().is_some_and(|buffer| buffer.length / 2 > self.len() + INLINE_CAPACITY)
     }
 
     /// The same text, keeping no larger buffer alive.

@@ -155,13 +155,6 @@ macro_rules! inspection {
                 (self.tag() == ENVIRONMENT).then(|| EnvironmentId::from_bits(self.payload()))
             }
 
-            /// For a register that the compiler keeps an environment in.
-            #[inline(always)]
-            pub fn known_environment(self) -> EnvironmentId {
-                debug_assert_eq!(self.tag(), ENVIRONMENT);
-                EnvironmentId::from_bits(self.payload())
-            }
-
             /// For values that are not doubles: whether they are of one type.
             #[inline(always)]
             pub const fn has_tag_of(self, other: Self) -> bool {

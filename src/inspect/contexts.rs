@@ -89,7 +89,8 @@ impl Context {
             latest
         });
         let exception = debugger.held_exception;
-        self.view_location(json, self.execution_contexts(1).first(), true);
+        let running = self.execution_contexts(1);
+        self.view_location(json, running.first(), true);
         exception
             .into_iter()
             .for_each(|exception| self.view_value(json.key("exception"), exception));
@@ -123,7 +124,7 @@ impl Context {
         json.close_array();
     }
 
-    fn context_at(&self, frame: Option<usize>) -> Option<ContextRecord> {
+    fn context_at(&mut self, frame: Option<usize>) -> Option<ContextRecord> {
         let frame = frame.filter(|&frame| frame < MAX_CONTEXTS)?;
         self.execution_contexts(frame + 1).into_iter().nth(frame)
     }
@@ -283,7 +284,7 @@ impl Context {
                 .text(kind)
                 .key("immutable")
                 .boolean(kind == "const");
-            let value = self.heap[holder].slot(slot);
+            let value = self.heap.slot(holder, slot);
             if !value.is_empty() {
                 self.view_value(json.key("value"), value);
             }

@@ -58,7 +58,8 @@ impl Context {
     }
 
     pub(super) fn peek_text(&mut self, object: ObjectId, key: PropertyKey) -> String {
-        self.excerpt(self.peek_string(object, key).unwrap_or(JsString::EMPTY))
+        let text = self.peek_string(object, key).unwrap_or(JsString::EMPTY);
+        self.excerpt(text)
     }
 
     fn preview_object(&mut self, object: ObjectId) -> String {

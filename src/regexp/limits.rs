@@ -38,7 +38,7 @@ impl Budget {
     }
 
     pub(super) fn charge(&mut self, work: usize) -> Result<(), Error> {
-        self.left.work = self.left.work.checked_sub(work).ok_or(TOO_LARGE)?;
+        self.left.work = self.left.work.checked_sub(work).ok_or(Error::OutOfWork)?;
         self.note_progress(work)
     }
 

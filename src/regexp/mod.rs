@@ -27,12 +27,16 @@ pub(crate) enum Error {
     Syntax(&'static str),
     /// The pattern may be well formed, but is past a limit.
     Limit(&'static str),
+    /// It needs more than [`Limits::work`].
+    OutOfWork,
 }
 
 impl Error {
     pub(crate) fn message(self) -> &'static str {
-        let (Self::Syntax(message) | Self::Limit(message)) = self;
-        message
+        match self {
+            Self::Syntax(message) | Self::Limit(message) => message,
+            Self::OutOfWork => limits::TOO_LARGE.message(),
+        }
     }
 }
 

@@ -120,6 +120,8 @@ pub(crate) struct Meter {
     /// When a run that can pause should.
     pub slice_end: f64,
     pub slice_is_over: bool,
+    /// See [`Context::free_of_fuel`].
+    is_free: bool,
     native_stack: u32,
     pub total_ticks: f64,
     pub total_milliseconds: f64,
@@ -137,6 +139,7 @@ impl Meter {
             clock: None,
             slice_end: f64::INFINITY,
             slice_is_over: false,
+            is_free: false,
             native_stack: NATIVE_STACK_UNITS,
             total_ticks: 0.0,
             total_milliseconds: 0.0,
@@ -145,7 +148,6 @@ impl Meter {
         }
     }
 
-    #[cfg(any(test, feature = "test262"))]
     pub fn set_collector_stress(&mut self, period: u32) {
         self.stress_period = period;
     }
@@ -164,12 +166,20 @@ impl Meter {
         self.native_stack = NATIVE_STACK_UNITS / 2;
     }
 
+    /// The running job pauses at its next chance.
+    pub fn end_slice(&mut self) {
+        self.slice_end = f64::NEG_INFINITY;
+    }
+
     pub fn hasten_poll(&mut self) {
         self.granted -= self.ticks.max(0) + 1;
         self.ticks -= self.ticks.max(0) + 1;
     }
 
     fn spend(&mut self, ticks: f64) {
+        if self.is_free {
+            return;
+        }
         self.total_ticks += ticks;
         self.budget.chain().for_each(|budget| budget.ticks.set(budget.ticks.get() - ticks));
     }
@@ -284,16 +294,23 @@ impl Context {
         let meter = &mut self.meter;
         meter.stress_count = (meter.stress_count + 1).checked_rem(meter.stress_period).unwrap_or(1);
         if self.heap.held_bytes().saturating_add(bytes) > limit {
-            self.collect_garbage(true);
-            // With less room than this, the program would do little but collect.
-            let needed = self.heap.live_bytes().saturating_add(limit / 32);
-            if needed.max(self.heap.held_bytes()).saturating_add(bytes) > limit {
+            let fits = self.fits_after_collecting(bytes)
+                || (self.host.clone().release_unused(self) && self.fits_after_collecting(bytes));
+            if !fits {
                 return Err(self.terminate(Limit::Memory));
             }
         } else if meter.stress_count == 0 || self.heap.wants_collection(bytes) {
             self.collect_garbage(false);
         }
         Ok(())
+    }
+
+    fn fits_after_collecting(&mut self, bytes: usize) -> bool {
+        self.collect_garbage(true);
+        let limit = self.limits.memory_bytes;
+        // With less room than this, the program would do little but collect.
+        let needed = self.heap.live_bytes().saturating_add(limit / 32);
+        needed.max(self.heap.held_bytes()).saturating_add(bytes) <= limit
     }
 
     #[inline(always)]
@@ -334,6 +351,27 @@ impl Context {
             vector.reserve(additional);
         }
         Ok(())
+    }
+
+    /// For work of bounded size that a cache would have saved. It takes time, and no fuel.
+    pub fn free_of_fuel<T>(
+        &mut self,
+        body: &mut dyn FnMut(&mut Context) -> Completion<T>,
+    ) -> Completion<T> {
+        self.settle_accounts();
+        let countdown = self.meter.ticks;
+        let was_free = std::mem::replace(&mut self.meter.is_free, true);
+        (self.meter.granted, self.meter.ticks) = (TICKS_PER_POLL, TICKS_PER_POLL);
+        let result = body(self);
+        self.settle_accounts();
+        self.meter.is_free = was_free;
+        (self.meter.granted, self.meter.ticks) = (countdown, countdown);
+        if self.meter.slice_is_over
+            || self.budget().chain().any(|budget| budget.milliseconds.get() < 0.0)
+        {
+            self.meter.hasten_poll();
+        }
+        result
     }
 
     /// Guards one level of Rust recursion. `weight` is its stack use in units of 200 bytes.

@@ -252,14 +252,14 @@ impl Context {
     }
 
     /// The value itself if it is a primitive, or else the primitive that it wraps.
-    pub fn unwrap_primitive(&self, value: Value) -> Option<Value> {
+    pub fn unwrap_primitive(&mut self, value: Value) -> Option<Value> {
         if !value.is_object() {
             return Some(value);
         }
         let wrapped = self.slots::<PrimitiveWrapper>(value).map(|wrapper| wrapper.0);
-        wrapped.or_else(|| {
+        self.root(wrapped.or_else(|| {
             self.slots::<super::string_object::StringData>(value).map(|data| data.0.into())
-        })
+        }))
     }
 
     /// What `typeof` gives.

@@ -104,14 +104,18 @@ impl Context {
     }
 
     /// A data property from the object or its near prototypes, found without running guest code.
-    pub fn peek(&self, object: ObjectId, key: PropertyKey) -> Option<Value> {
+    pub fn peek(&mut self, object: ObjectId, key: PropertyKey) -> Option<Value> {
+        self.root(self.peek_unrooted(object, key))
+    }
+
+    pub fn peek_unrooted(&self, object: ObjectId, key: PropertyKey) -> Option<Value> {
         let chain = std::iter::successors(Some(object), |&object| self.heap.prototype_of(object));
         let property = chain.take(32).find_map(|object| self.stored_property(object, key))?;
         let OwnProperty { value, attributes } = property;
         (!attributes.intersects(Attributes::ACCESSOR | Attributes::LAZY)).then_some(value)
     }
 
-    pub fn peek_string(&self, object: ObjectId, key: PropertyKey) -> Option<JsString> {
+    pub fn peek_string(&mut self, object: ObjectId, key: PropertyKey) -> Option<JsString> {
         self.peek(object, key)?.as_string()
     }
 

@@ -14,7 +14,7 @@ static BOUND_FUNCTION: NativeFunction = NativeFunction::constructor("", 0, call_
 /// <https://tc39.es/ecma262/#sec-bound-function-exotic-objects>
 fn call_bound_function(cx: &mut Context, call: Call) -> Completion<Value> {
     // The callee keeps both captures alive.
-    let [target, bound] = [0, 1].map(|slot| cx.heap[call.callee].slot(slot));
+    let [target, bound] = [0, 1].map(|slot| cx.heap.slot(call.callee, slot));
     let (function, bound) = (cx.require_callable(target)?, List(cx.require_object(bound)?));
     let (this, leading) = (cx.items(bound)[0], cx.items(bound).len() - 1);
     let count = leading + call.arguments().len();
@@ -38,9 +38,19 @@ fn call_bound_function(cx: &mut Context, call: Call) -> Completion<Value> {
 
 impl Context {
     /// <https://tc39.es/ecma262/#sec-ordinaryfunctioncreate>, with the name, the length and, where
-    /// there is to be one, the `prototype` property. The result is not rooted.
-    #[inline]
+    /// there is to be one, the `prototype` property.
     pub fn ordinary_function_create(
+        &mut self,
+        code: CodeId,
+        environment: Option<EnvironmentId>,
+    ) -> ObjectId {
+        let function = self.new_unrooted_closure(code, environment);
+        self.root(function)
+    }
+
+    /// The same, for the VM, which puts it straight in a register.
+    #[inline]
+    pub fn new_unrooted_closure(
         &mut self,
         code: CodeId,
         environment: Option<EnvironmentId>,
@@ -137,8 +147,8 @@ impl Context {
     }
 
     /// \[\[BoundTargetFunction]]
-    pub fn bound_target(&self, function: ObjectId) -> Option<ObjectId> {
+    pub fn bound_target(&mut self, function: ObjectId) -> Option<ObjectId> {
         let is_bound = std::ptr::eq(self.native_function(function.into())?, &BOUND_FUNCTION);
-        is_bound.then(|| self.heap[function].slot(0).as_object())?
+        is_bound.then(|| self.root(self.heap.slot(function, 0)).as_object())?
     }
 }

@@ -1,7 +1,7 @@
 //! The essential internal methods, each of which goes to the ordinary or an exotic version.
 
 use super::{Completion, Context, Descriptor, List, NativeFn, OwnProperty};
-use crate::heap::{ObjectData, ObjectFlags, ObjectId, PropertyKey, Value};
+use crate::heap::{Family, ObjectData, ObjectFlags, ObjectId, PropertyKey, Value};
 
 type Method<T> = fn(&mut Context, ObjectId) -> Completion<T>;
 type KeyedMethod<T> = fn(&mut Context, ObjectId, PropertyKey) -> Completion<T>;
@@ -61,7 +61,7 @@ macro_rules! dispatch {
                 match self.exotic_methods(object) {
                     None => (InternalMethods::ORDINARY.$field)(self, object, $($argument),*),
                     Some(methods) => {
-                        self.charge(1)?;
+                        self.charge_for_exotic(object)?;
                         self.nested(EXOTIC_WEIGHT, |cx| (methods.$field)(cx, object, $($argument),*))
                     }
                 }
@@ -98,6 +98,12 @@ impl Context {
             ObjectData::TypedArray(array) => Some(array.methods),
             _ => None,
         }
+    }
+
+    /// An indexed object is free, since caches and fast paths stand for its methods.
+    fn charge_for_exotic(&mut self, object: ObjectId) -> Completion<()> {
+        let is_indexed = self.heap[self.heap[object].shape()].family == Family::Indexed;
+        if is_indexed { Ok(()) } else { self.charge(1) }
     }
 
     pub fn is_proxy(&self, object: ObjectId) -> bool {

@@ -2,12 +2,12 @@
 //!
 //! # Values and the collector
 //!
-//! Any method that returns a [`Completion`] may collect. Every heap value that a `Context` method
-//! returns is on the root stack, and so are a native function's `this` and arguments, so built-ins
-//! hold plain values. Roots are dropped when the native function returns, at the end of
+//! Any method that returns a [`Completion`] may collect. Every heap value that a `&mut self` method
+//! returns is on the root stack, unless its name says otherwise, and so are a native function's
+//! `this` and arguments, so built-ins hold plain values. Roots are dropped when the native function returns, at the end of
 //! [`Context::scoped`], and after each turn of [`Context::metered`]. Two cases need care:
 //!
-//! - A value read straight from the heap (an element, an internal slot) needs [`Context::root`] if
+//! - A value read straight from the heap, or through a `&self` method, needs [`Context::root`] if
 //!   guest code could remove it from there while it is still wanted.
 //! - A value made in one turn of a loop and wanted in a later one goes in a [`List`].
 
@@ -59,7 +59,7 @@ pub(crate) use list::List;
 pub(crate) use native::{Body, Continuation, NativeFn, NativeFunction};
 pub(crate) use operations::IntegrityLevel;
 pub(crate) use operators::Arithmetic;
-pub(crate) use ordinary::Assignment;
+pub(crate) use ordinary::{Assignment, FREE_PROTOTYPE_HOPS};
 pub(crate) use plain_copy::CopyMode;
 pub(crate) use promise::{Capability, PromiseData, PromiseState};
 pub(crate) use realm::{Realm, RealmId};

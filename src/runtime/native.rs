@@ -88,7 +88,7 @@ impl Context {
 
     /// The captures are the first two slots, which no guest can delete or move.
     pub fn captures(&mut self, closure: ObjectId) -> [Value; 2] {
-        [0, 1].map(|slot| self.root(self.heap[closure].slot(slot)))
+        [0, 1].map(|slot| self.root(self.heap.slot(closure, slot)))
     }
 
     pub fn set_capture(&mut self, closure: ObjectId, position: u32, value: Value) {

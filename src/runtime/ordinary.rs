@@ -12,6 +12,9 @@ const MAX_GAP: u32 = 1024;
 /// What one more entry may cost a dictionary that has to grow, for each entry it has.
 const DICTIONARY_BYTES_PER_ENTRY: usize = 56;
 
+/// A cache may stand for a search through this many prototypes, so such a search costs no fuel.
+pub(crate) const FREE_PROTOTYPE_HOPS: usize = 16;
+
 /// What is left of an assignment once the property has been looked up.
 pub(crate) enum Assignment {
     Done(bool),
@@ -129,7 +132,10 @@ impl Context {
             return Some(OwnProperty { value: length.into(), attributes });
         }
         let location = self.heap.locate(cell.shape(), key)?;
-        Some(OwnProperty { value: cell.slot(location.slot), attributes: location.attributes })
+        Some(OwnProperty {
+            value: self.heap.slot(object, location.slot),
+            attributes: location.attributes,
+        })
     }
 
     pub fn ordinary_get_own_property(
@@ -296,6 +302,7 @@ impl Context {
         mut object: ObjectId,
         key: PropertyKey,
     ) -> Completion<Result<Option<(ObjectId, OwnProperty)>, ObjectId>> {
+        let mut hops = 0;
         loop {
             if let Some(property) = self.own_property(object, key)? {
                 return Ok(Ok(Some((object, property))));
@@ -307,7 +314,10 @@ impl Context {
                 }
                 Some(parent) => object = parent,
             }
-            self.charge_bytes(16)?;
+            hops += 1;
+            if hops > FREE_PROTOTYPE_HOPS {
+                self.charge_bytes(16)?;
+            }
         }
     }
 

@@ -53,7 +53,7 @@ impl Context {
             can_share_shape &= attributes == Attributes::DEFAULT;
         }
         for (slot, entry) in (0..).zip(properties) {
-            let (Some(Property { key, .. }), value) = (entry, self.heap[source].slot(slot)) else {
+            let (Some(Property { key, .. }), value) = (entry, self.heap.slot(source, slot)) else {
                 continue;
             };
             if can_share_shape {

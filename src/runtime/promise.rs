@@ -320,7 +320,7 @@ impl Context {
         let reaction = data.first_reaction.as_ref().filter(|_| data.later_reactions.is_empty())?;
         let on_rejection = reaction.handlers[1];
         if self.native_function(on_rejection).is_some_and(|native| std::ptr::eq(native, &REJECT)) {
-            return Some(self.heap[on_rejection.as_object()?].slot(0));
+            return Some(self.heap.slot(on_rejection.as_object()?, 0));
         }
         Some(reaction.state)
     }

@@ -1,6 +1,6 @@
 //! RegExp objects: their internal slots, their creation, and what a realm and an agent keep for them.
 
-use super::{Completion, Context, ErrorKind, Intrinsic, RealmId};
+use super::{Completion, Context, ErrorKind, Intrinsic, Limit, RealmId};
 use crate::heap::{
     Attributes, BoxedSlots, Family, InternalSlots, JsString, ObjectData, ObjectFlags, ObjectId,
     ShapeId, Trace, Tracer, Value, names, trace_fields,
@@ -14,6 +14,8 @@ use std::rc::Rc;
 /// The native stack that one level of a pattern's nesting takes, in the units of `nested`.
 const NESTING_WEIGHT: u32 = 4;
 const BYTES_PER_WORK: usize = 16;
+/// An ordinary pattern is compiled however full the memory is, and the next poll counts what it took.
+const LEAST_WORK_ALLOWED: usize = 1 << 16;
 /// The cache of programs may take one part in this many of the memory limit.
 const CACHE_SHARE: usize = 16;
 /// The first members of `RegExp.prototype` are those that its algorithms look up.
@@ -88,7 +90,7 @@ impl Context {
             .fold(self.heap[self.realm()].shapes.array, |shape, key| {
                 self.heap.child_shape(shape, key, Attributes::DEFAULT)
             });
-        let members = std::array::from_fn(|slot| Some(self.heap[prototype].slot(slot as u32)));
+        let members = std::array::from_fn(|slot| Some(self.heap.slot(prototype, slot as u32)));
         let regexps = self.realm_regexps();
         (regexps.instance_shape, regexps.result_shape) = (Some(instance), Some(result));
         regexps.original_members = members;
@@ -100,21 +102,25 @@ impl Context {
     pub fn pristine_regexp(&self, value: Value) -> Option<ObjectId> {
         let (regexp, regexps) = (value.as_object()?, &self.heap[self.realm()].regexps);
         let cell = &self.heap[regexp];
-        if Some(cell.shape()) != regexps.instance_shape || !cell.slot(LAST_INDEX_SLOT).is_int() {
+        if Some(cell.shape()) != regexps.instance_shape
+            || !self.heap.slot(regexp, LAST_INDEX_SLOT).is_int()
+        {
             return None;
         }
-        let prototype = &self.heap[self.heap.prototype_of(regexp)?];
+        let members = self.heap.slots(self.heap.prototype_of(regexp)?);
         // Deleting a member clears its slot or moves the accessors, whose pairs no guest can forge.
-        let is_intact = self.heap[prototype.shape()].slot_count() as usize >= LOOKED_UP_MEMBERS
-            && (0..)
+        let is_intact = members.get(..LOOKED_UP_MEMBERS).is_some_and(|members| {
+            members
+                .iter()
                 .zip(&regexps.original_members)
-                .all(|(slot, &original)| Some(prototype.slot(slot)) == original);
+                .all(|(&member, &original)| Some(member) == original)
+        });
         (is_intact && cell.internal_slots::<RegExpData>().is_some()).then_some(regexp)
     }
 
     #[inline]
-    pub fn last_index(&self, regexp: ObjectId) -> Value {
-        self.heap[regexp].slot(LAST_INDEX_SLOT)
+    pub fn last_index(&mut self, regexp: ObjectId) -> Value {
+        self.root(self.heap.slot(regexp, LAST_INDEX_SLOT))
     }
 
     #[inline]
@@ -201,19 +207,25 @@ impl Context {
         let text = self.text(source)?;
         self.reserve(text.len() * 2)?;
         let most = regexp::Limits::default();
-        let room = self.limits.memory_bytes.saturating_sub(self.heap.live_bytes());
         let depth = most.depth.min(self.nesting_left(NESTING_WEIGHT));
-        let limits = regexp::Limits { depth, work: most.work.min(room / BYTES_PER_WORK), ..most };
-        let error = match regexp::compile(&text.units().to_utf16(), flags, limits, self.lateness())
-        {
-            Ok(program) => return self.charge_bytes(program.compile_work()).map(|()| program),
-            Err(error) => error,
+        let mut may_collect = true;
+        let (error, ticks) = loop {
+            let room = self.limits.memory_bytes.saturating_sub(self.heap.live_bytes());
+            let work = (room / BYTES_PER_WORK).clamp(LEAST_WORK_ALLOWED, most.work);
+            let limits = regexp::Limits { depth, work, ..most };
+            match regexp::compile(&text.units().to_utf16(), flags, limits, self.lateness()) {
+                Ok(program) => return self.charge_bytes(program.compile_work()).map(|()| program),
+                Err(error @ Error::Syntax(_)) => break (error, text.len() * 8),
+                Err(Error::OutOfWork) if work < most.work && may_collect => self.poll()?,
+                Err(Error::OutOfWork) if work < most.work => {
+                    return Err(self.terminate(Limit::Memory));
+                }
+                Err(error) => break (error, most.work),
+            }
+            may_collect = false;
+            self.collect_garbage(true);
         };
-        self.charge_bytes(if matches!(error, Error::Limit(_)) {
-            limits.work
-        } else {
-            text.len() * 8
-        })?;
+        self.charge_bytes(ticks)?;
         self.poll()?;
         let template = ["Invalid regular expression: /{name}/: ", error.message()].concat();
         Err(self.error_about(ErrorKind::Syntax, &template, &[source.into()]))

@@ -46,6 +46,7 @@ impl Agent {
         crate::builtins::atomics::set_can_block(&mut cx, !is_main || cluster.main_can_block);
         cx.debugger = cluster.is_stepped.then(Box::default);
         cx.meter.set_collector_stress(cluster.stress_period);
+        cx.vm.is_general_only = cluster.is_general_only;
         Agent { cx, realm, host, pauses: 0 }
     }
 
@@ -142,6 +143,7 @@ pub fn run_test262(request: &str, platform: Platform) -> String {
     let mut cluster =
         Cluster::new(platform, !has_flag("CanBlockIsFalse"), stress_period, milliseconds);
     cluster.is_stepped = has_flag("stepped");
+    cluster.is_general_only = has_flag("general");
     let cluster = Rc::new(cluster);
     let read =
         |path| (cluster.platform.read)(path).unwrap_or_else(|| "throw 'missing file'".into());

@@ -147,12 +147,11 @@ impl Context {
     }
 
     /// The rest of <https://tc39.es/ecma262/#sec-createmappedargumentsobject>.
-    pub(super) fn map_arguments(
-        &mut self,
-        object: ObjectId,
-        environment: EnvironmentId,
-        code: CodeId,
-    ) {
+    pub(super) fn map_arguments(&mut self, object: Value, environment: Value, code: CodeId) {
+        let (Some(object), Some(environment)) = (object.as_object(), environment.as_environment())
+        else {
+            unreachable!()
+        };
         let slots = self.heap[code]
             .compiled()
             .mapped_parameters

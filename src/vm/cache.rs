@@ -1,15 +1,15 @@
 //! Inline caches for properties, and the shared tables behind them for sites that see many shapes.
 
+use super::unchecked::CacheHit;
 use crate::bytecode::Cache;
 use crate::heap::{
     Attributes, Family, Heap, Location, ObjectData, ObjectFlags, ObjectId, PropertyKey, ShapeId,
     Value, names,
 };
-use crate::runtime::{Completion, Context};
+use crate::runtime::{Completion, Context, FREE_PROTOTYPE_HOPS};
 
 const FIRST_TABLE_SIZE: usize = 64;
 const TABLE_SIZE: usize = 2048;
-const MAX_CACHED_DEPTH: usize = 16;
 
 /// A cached read of an accessor has the complement of the epoch, so that it fails the usual check.
 #[inline(always)]
@@ -80,31 +80,16 @@ impl SharedCaches {
 }
 
 impl Heap {
-    /// The value of a data property, for a receiver that has the cache's shape.
+    /// The value of a data property, if the receiver has the cache's shape.
     #[inline(always)]
     pub(super) fn cached_read(&self, receiver: ObjectId, cache: &Cache) -> Option<Value> {
-        match cache.holder {
-            None => Some(self[receiver].slot(cache.slot)),
-            Some(holder) => (cache.epoch == self.epoch).then(|| self[holder].slot(cache.slot)),
-        }
+        CacheHit::new(self, receiver, *cache)?.read(self)
     }
 
-    /// Assigns or adds a property, for a receiver that has the cache's shape.
+    /// Assigns or adds a property, if the receiver has the cache's shape.
     #[inline(always)]
     pub(super) fn cached_write(&mut self, receiver: ObjectId, cache: &Cache, value: Value) -> bool {
-        let epoch = self.epoch;
-        let object = &mut self[receiver];
-        match cache.next_shape {
-            None => object.set_slot(cache.slot, value),
-            Some(shape)
-                if cache.epoch == epoch
-                    && !object.is(ObjectFlags::WATCHED.union(ObjectFlags::NOT_EXTENSIBLE)) =>
-            {
-                object.append_slot(shape, cache.slot, value);
-            }
-            Some(_) => return false,
-        }
-        true
+        CacheHit::new(self, receiver, *cache).is_some_and(|hit| hit.write(self, value))
     }
 
     /// Whether the shape alone says that an object lacks a key that it does not list.
@@ -131,7 +116,7 @@ impl Heap {
         key: PropertyKey,
     ) -> Option<Option<(ObjectId, Location)>> {
         let mut object = receiver;
-        for _ in 0..MAX_CACHED_DEPTH {
+        for _ in 0..FREE_PROTOTYPE_HOPS {
             if !self.absence_is_cacheable(self[object].shape(), key) {
                 return None;
             }

@@ -1,11 +1,12 @@
 //! \[\[Call]] and \[\[Construct]] in full, for every kind of callee.
 
+use super::NATIVE_CALL_COST;
 use super::driver::Step;
 use super::frame::{Call, Frame, FrameFlags, Header, Link};
 use crate::bytecode::instructions::{Construction, Invocation, Spread};
 use crate::bytecode::{CodeFlags, CodeId, Register};
 use crate::heap::{EnvironmentId, Family, ObjectData, ObjectFlags, ObjectId, Value};
-use crate::runtime::{Body, Completion, Context, Intrinsic, List};
+use crate::runtime::{Body, Completion, Context, Intrinsic, List, Throw};
 
 impl Context {
     /// Starts the call that the running frame, so far a native one, has the values for.
@@ -14,10 +15,25 @@ impl Context {
         self.try_enter(new_target).unwrap_or(Step::Throw)
     }
 
+    /// The same for a call that no instruction has paid for, whose arguments come from a list.
+    pub(super) fn pay_and_enter(&mut self, new_target: Option<ObjectId>) -> Step {
+        self.root(new_target);
+        let ticks = NATIVE_CALL_COST as usize + 8 * self.vm.frame.header().argument_count as usize;
+        self.charge_bytes(ticks).and_then(|()| self.try_enter(new_target)).unwrap_or(Step::Throw)
+    }
+
+    /// Starts the call of an instruction, which pays for a native function that gives a value.
+    fn enter_from_instruction(&mut self, new_target: Option<ObjectId>) -> Step {
+        let step = self.enter(new_target);
+        if matches!(step, Step::Return(value) if value != Value::REQUEST) {
+            self.meter.ticks -= NATIVE_CALL_COST;
+        }
+        step
+    }
+
     fn try_enter(&mut self, new_target: Option<ObjectId>) -> Completion<Step> {
         let frame = self.vm.frame;
         self.check_depth()?;
-        self.charge_bytes(64 + 8 * frame.header().argument_count as usize)?;
         let callee = match new_target {
             None => self.require_callable(frame.callee())?,
             Some(_) => self.require_constructor(frame.callee())?,
@@ -78,8 +94,42 @@ impl Context {
         }
         frame.set_header(Header { code: Some(code), environment, realm, ..header });
         record.initialize_frame(frame, header.argument_count);
-        self.meter.ticks -= record.cost;
-        Ok(if self.meter.ticks < 0 { Step::Poll } else { Step::Run })
+        Ok(self.pay(record.cost))
+    }
+
+    /// <https://tc39.es/ecma262/#sec-ordinarycallbindthis>, for sloppy code.
+    pub(super) fn ordinary_call_bind_this(&mut self, frame: Frame) -> Completion<()> {
+        let this = frame.get(Register::THIS);
+        frame.set(
+            Register::THIS,
+            if this.is_nullish() { self.global_object() } else { self.to_object(this)? },
+        );
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn called_without_new(&mut self, code: CodeId) -> Throw {
+        self.type_error_about(
+            "Class constructor {name} cannot be invoked without 'new'",
+            self.heap[code].name,
+        )
+    }
+
+    pub(super) fn return_value(&mut self, frame: Frame, value: Value) -> Step {
+        let gives_this =
+            frame.header().link.flags.contains(FrameFlags::CONSTRUCTING) && !value.is_object();
+        Step::Return(if gives_this { self.constructed(frame) } else { value })
+    }
+
+    /// A base constructor's `this`, whose size is noted for the next that it makes.
+    #[inline(always)]
+    pub(super) fn constructed(&mut self, frame: Frame) -> Value {
+        let this = frame.get(Register::THIS);
+        if let (Some(this), Some(code)) = (this.as_object(), frame.header().code) {
+            self.heap[code].instance_size =
+                self.heap[self.heap[this].shape()].slot_count().min(64) as u8;
+        }
+        this
     }
 
     /// Calls a function from the running bytecode frame, whose register `out` gets the result.
@@ -139,7 +189,7 @@ impl Context {
                 frame.set_header(Header { realm, ..frame.header() });
             }
         }
-        Ok(self.enter(None))
+        Ok(self.enter_from_instruction(None))
     }
 
     pub(super) fn general_construct(
@@ -152,7 +202,7 @@ impl Context {
         let window =
             frame.fill_window(call.window, [callee, Value::UNDEFINED], call.first, call.second);
         self.open_frame(window, Link::to(call.out), call.count.into());
-        Ok(self.enter(new_target.as_object()))
+        Ok(self.enter_from_instruction(new_target.as_object()))
     }
 
     pub(super) fn spread_call(
@@ -178,7 +228,7 @@ impl Context {
             &arguments,
         );
         frame.set_header(Header { realm, ..frame.header() });
-        Ok(self.enter(this.as_object().filter(|_| constructs)))
+        Ok(self.pay_and_enter(this.as_object().filter(|_| constructs)))
     }
 
     /// The errors belong to the caller: its realm, and none of the constructor's handlers.

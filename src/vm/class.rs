@@ -2,8 +2,8 @@
 
 use super::driver::Step;
 use super::frame::Frame;
-use crate::bytecode::instructions::{Define, ElementKind};
-use crate::bytecode::{Opcode, Register};
+use crate::bytecode::Register;
+use crate::bytecode::instructions::{Define, ElementKind, Store};
 use crate::heap::{Attributes, ObjectId, PropertyKey, Value, names};
 use crate::runtime::{Completion, Context, Descriptor, Intrinsic, OwnProperty};
 
@@ -64,58 +64,46 @@ impl Context {
         Ok(())
     }
 
-    pub(super) fn define(
-        &mut self,
-        frame: Frame,
-        opcode: Opcode,
-        operands: Define,
-    ) -> Completion<()> {
-        let Define { object, key, value, kind, enumerable } = operands;
-        let (key, value) = (frame.get(key), frame.get(value));
-        let mut descriptor = Descriptor {
+    /// Names the function, and gives the descriptor that defines it.
+    fn method_descriptor(&mut self, frame: Frame, operands: Define) -> Completion<Descriptor> {
+        let Define { key, value, kind, enumerable, .. } = operands;
+        let value = Some(frame.get(value));
+        let blank = Descriptor {
             enumerable: Some(enumerable),
             configurable: Some(true),
             ..Descriptor::default()
         };
-        let prefix = match kind {
-            ElementKind::Getter => {
-                descriptor.get = Some(value);
-                "get "
-            }
-            ElementKind::Setter => {
-                descriptor.set = Some(value);
-                "set "
-            }
+        let (prefix, descriptor) = match kind {
+            ElementKind::Getter => ("get ", Descriptor { get: value, ..blank }),
+            ElementKind::Setter => ("set ", Descriptor { set: value, ..blank }),
             ElementKind::Field | ElementKind::Method => {
-                (descriptor.value, descriptor.writable) = (Some(value), Some(true));
-                ""
+                ("", Descriptor { value, writable: Some(true), ..blank })
             }
         };
-        if opcode == Opcode::DefinePrivate {
-            return self.add_private_element(frame.get(object), key, value, kind);
-        }
-        self.set_function_name(value, key, prefix)?;
-        if opcode == Opcode::ExtendAccessor {
-            let pair = OwnProperty {
-                value: frame.get(object).or_undefined(),
-                attributes: Attributes::ACCESSOR,
-            };
-            frame.set(object, self.apply_property_descriptor(&descriptor, Some(pair)).value);
-            return Ok(());
-        }
-        let (object, key) = (self.require_object(frame.get(object))?, self.to_property_key(key)?);
+        self.set_function_name(value.into(), frame.get(key), prefix).map(|()| descriptor)
+    }
+
+    pub(super) fn define_method(&mut self, frame: Frame, operands: Define) -> Completion<()> {
+        let descriptor = self.method_descriptor(frame, operands)?;
+        let object = self.require_object(frame.get(operands.object))?;
+        let key = self.to_property_key(frame.get(operands.key))?;
         self.define_property_or_throw(object, key, &descriptor)
+    }
+
+    pub(super) fn extend_accessor(&mut self, frame: Frame, operands: Define) -> Completion<Value> {
+        let descriptor = self.method_descriptor(frame, operands)?;
+        let pair = OwnProperty {
+            value: frame.get(operands.object).or_undefined(),
+            attributes: Attributes::ACCESSOR,
+        };
+        Ok(self.apply_property_descriptor(&descriptor, Some(pair)).value)
     }
 
     /// PrivateFieldAdd and PrivateMethodOrAccessorAdd. A private element is a property with a
     /// private key, which no internal method ever sees.
-    fn add_private_element(
-        &mut self,
-        object: Value,
-        name: Value,
-        value: Value,
-        kind: ElementKind,
-    ) -> Completion<()> {
+    pub(super) fn add_private_element(&mut self, frame: Frame, operands: Define) -> Completion<()> {
+        let Define { object, key, value, kind, .. } = operands;
+        let [object, name, value] = [object, key, value].map(|register| frame.get(register));
         let (object, key) = (self.require_object(object)?, self.to_property_key(name)?);
         if self.heap.locate_own(object, key).is_some() {
             return Err(self.key_error("Cannot initialize {} twice on the same object", key));
@@ -169,10 +157,10 @@ impl Context {
     /// <https://tc39.es/ecma262/#sec-privateset>
     pub(super) fn private_set(
         &mut self,
-        base: Value,
-        name: Value,
-        value: Value,
+        frame: Frame,
+        Store { object, key, value }: Store,
     ) -> Completion<Step> {
+        let [base, name, value] = [object, key, value].map(|register| frame.get(register));
         let (object, key, element) = self.private_element_find(base, name)?;
         if let Some(cache) = self.plan_write(object, key) {
             self.heap.cached_write(object, &cache, value);

@@ -251,6 +251,15 @@ impl Context {
         Ok(if is_result { Step::Return(value) } else { self.generator_result(frame, value, false) })
     }
 
+    /// Whether the generator was resumed by `return`. If it was by `throw`, this throws.
+    pub(super) fn is_returning(&mut self, frame: Frame, received: Register) -> Completion<bool> {
+        let mode = frame.get(received.plus(1));
+        if mode == Value::int(Resumption::Throw as i32) {
+            return Err(self.throw(frame.get(received)));
+        }
+        Ok(mode == Value::int(Resumption::Return as i32))
+    }
+
     /// <https://tc39.es/ecma262/#await>
     pub(super) fn await_value(
         &mut self,

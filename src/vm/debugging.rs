@@ -43,7 +43,7 @@ impl Context {
     }
 
     /// The running context first. The helpers that a built-in calls are part of it.
-    pub fn execution_contexts(&self, limit: usize) -> Vec<ContextRecord> {
+    pub fn execution_contexts(&mut self, limit: usize) -> Vec<ContextRecord> {
         let contexts = self.vm.frames().filter_map(|frame| {
             let (function, code) = (frame.callee().as_object()?, self.guest_code(frame));
             if code.is_none()

@@ -4,21 +4,19 @@
 //! It is one function, with macros for what its arms share, because the instruction and frame
 //! pointers must stay in registers from one instruction to the next.
 
-use super::cache::getter_epoch;
 use super::driver::Step;
 use super::frame::{Call, FrameFlags, Header, Link};
 use super::quick::{
     add, multiply, remainder, shift_left, shift_right, shift_right_unsigned, subtract,
 };
 use super::stack::extent;
+use super::unchecked::{CacheHit, CompiledBinding};
+use super::{NATIVE_CALL_COST, TICKS_PER_BINDING};
 use crate::bytecode::instructions::*;
 use crate::bytecode::{CodeFlags, Format, Register};
 use crate::heap::{MAX_STRING_LENGTH, ObjectData, ObjectFlags, PropertyKey, Value};
 use crate::runtime::numeric::to_int32;
 use crate::runtime::{Body, Context, Intrinsic};
-
-/// What calling a native function costs, in ticks.
-const NATIVE_CALL_COST: i32 = 64;
 
 impl Context {
     /// Runs bytecode from the running frame's `resume` until the driver is needed.
@@ -28,6 +26,9 @@ impl Context {
         let mut pc = frame.header().resume;
         'dispatch: loop {
             'fast: {
+                if self.vm.skips_fast_paths() {
+                    break 'fast;
+                }
                 macro_rules! or_general {
                     ($option:expr) => {{
                         let Some(value) = $option else { break 'fast };
@@ -291,33 +292,27 @@ impl Context {
                 // The cache for an object's shape: the site's, or else the shared table's.
                 macro_rules! cache_for {
                     ($object:expr, $table:ident) => {{
-                        let (shape, Named { key, cache, .. }) =
-                            (self.heap[$object].shape(), pc.operands());
-                        if cache.shape != Some(shape) {
-                            pc.advance(Named::SIZE).set_preceding_cache(*or_general!(
-                                self.vm.caches.$table.get(shape, key)
-                            ));
+                        let Named { key, cache, .. } = pc.operands();
+                        match CacheHit::new(&self.heap, $object, cache) {
+                            Some(hit) => hit,
+                            None => {
+                                let shape = self.heap[$object].shape();
+                                let cache = *or_general!(self.vm.caches.$table.get(shape, key));
+                                pc.advance(Named::SIZE).set_preceding_cache(cache);
+                                or_general!(CacheHit::new(&self.heap, $object, cache))
+                            }
                         }
-                        pc.operands::<Named>().cache
                     }};
                 }
                 macro_rules! get_property {
                     ($object:expr) => {{
                         let (object, Named { value: out, object: receiver, .. }) =
                             ($object, pc.operands());
-                        let cache = cache_for!(object, reads);
-                        let Some(holder) = cache.holder else {
-                            finish!(Named, out, self.heap[object].slot(cache.slot))
-                        };
-                        if cache.epoch == self.heap.epoch {
-                            finish!(Named, out, self.heap[holder].slot(cache.slot));
+                        let hit = cache_for!(object, reads);
+                        if let Some(value) = hit.read(&self.heap) {
+                            finish!(Named, out, value);
                         }
-                        if cache.epoch != getter_epoch(self.heap.epoch) {
-                            break 'fast;
-                        }
-                        let getter = or_general!(
-                            self.heap.accessor_pair(self.heap[holder].slot(cache.slot)).0
-                        );
+                        let getter = or_general!(hit.getter(&self.heap));
                         let ObjectData::Closure { code, environment } = self.heap[getter].data
                         else {
                             finish!(
@@ -519,32 +514,14 @@ impl Context {
                     }
                     Opcode::JumpIfType => {
                         let Match { value, constant, .. } = pc.operands();
-                        branch!(
-                            Match,
-                            (self.type_name(frame.get(value)).as_atom() == constant.as_string())
-                        )
+                        branch!(Match, self.has_type(frame.get(value), constant))
                     }
                     Opcode::JumpIfObject => {
                         let Match { value, constant, .. } = pc.operands();
-                        let value = frame.get(value);
-                        branch!(
-                            Match,
-                            if constant == Value::TRUE {
-                                self.is_callable(value)
-                            } else {
-                                value.is_object()
-                            }
-                        )
+                        branch!(Match, self.is_object_as_asked(frame.get(value), constant))
                     }
                     Opcode::Switch => {
-                        let Table { value, low, count } = pc.operands();
-                        let case = frame.parts(value).as_int().or_else(|| {
-                            Value::number(frame.get(value).as_number()? + 0.0).as_int()
-                        });
-                        let entry = case.map_or(count, |case| {
-                            case.wrapping_sub(low).cast_unsigned().min(count)
-                        });
-                        pc = pc.advance(Table::SIZE + entry as usize * Goto::SIZE);
+                        pc = frame.chosen_case(pc);
                         jump!(pc.operands::<Goto>().offset)
                     }
 
@@ -577,7 +554,7 @@ impl Context {
                         initialized!(
                             Slot,
                             out,
-                            self.heap[frame.parts(environment).known_environment()].get(slot)
+                            CompiledBinding::local(frame, environment, slot).get(&self.heap)
                         )
                     }
                     Opcode::PeekSlot => {
@@ -585,13 +562,13 @@ impl Context {
                         finish!(
                             Slot,
                             out,
-                            self.heap[frame.parts(environment).known_environment()].get(slot)
+                            CompiledBinding::local(frame, environment, slot).get(&self.heap)
                         )
                     }
                     Opcode::SetSlot => {
                         let Slot { value, environment, slot } = pc.operands();
-                        self.heap[frame.parts(environment).known_environment()]
-                            .set(slot, frame.get(value));
+                        CompiledBinding::local(frame, environment, slot)
+                            .set(&mut self.heap, frame.get(value));
                         next!(Slot)
                     }
                     Opcode::GetOuter => {
@@ -599,7 +576,7 @@ impl Context {
                         initialized!(
                             Outer,
                             out,
-                            self.heap[self.outer_environment(frame, hops)].get(slot)
+                            CompiledBinding::outer(&self.heap, frame, hops, slot).get(&self.heap)
                         )
                     }
                     Opcode::PeekOuter => {
@@ -607,36 +584,29 @@ impl Context {
                         finish!(
                             Outer,
                             out,
-                            self.heap[self.outer_environment(frame, hops)].get(slot)
+                            CompiledBinding::outer(&self.heap, frame, hops, slot).get(&self.heap)
                         )
                     }
                     Opcode::SetOuter => {
                         let Outer { value, hops, slot } = pc.operands();
-                        let environment = self.outer_environment(frame, hops);
-                        self.heap[environment].set(slot, frame.get(value));
+                        CompiledBinding::outer(&self.heap, frame, hops, slot)
+                            .set(&mut self.heap, frame.get(value));
                         next!(Outer)
                     }
                     Opcode::GetImport => {
                         let Outer { value: out, hops, slot } = pc.operands();
-                        let importer = &self.heap[self.outer_environment(frame, hops)];
-                        let (source, slot) = (
-                            or_general!(importer.get(slot).as_environment()),
-                            or_general!(importer.get(slot + 1).as_int()),
-                        );
-                        initialized!(Outer, out, self.heap[source].get(slot.cast_unsigned()))
+                        let import = CompiledBinding::outer(&self.heap, frame, hops, slot);
+                        initialized!(Outer, out, or_general!(import.imported(&self.heap)))
                     }
                     Opcode::GetGlobal | Opcode::PeekGlobal => {
                         let Global { value: out, cache, .. } = pc.operands();
-                        let holder = &self.heap[or_general!(cache.holder)];
-                        if Some(holder.shape()) == cache.shape {
-                            finish!(Global, out, holder.slot(cache.slot));
-                        }
+                        let hit = or_general!(CacheHit::for_global(&self.heap, cache));
+                        finish!(Global, out, or_general!(hit.read(&self.heap)))
                     }
                     Opcode::SetGlobal => {
                         let Global { value, cache, .. } = pc.operands();
-                        let holder = &mut self.heap[or_general!(cache.holder)];
-                        if Some(holder.shape()) == cache.shape {
-                            holder.set_slot(cache.slot, frame.get(value));
+                        let hit = or_general!(CacheHit::for_global(&self.heap, cache));
+                        if hit.write(&mut self.heap, frame.get(value)) {
                             next!(Global);
                         }
                     }
@@ -651,14 +621,14 @@ impl Context {
                             ),
                         );
                         pc = pc.advance(Scope::SIZE);
-                        spend!(length as i32 * 4)
+                        spend!(length as i32 * TICKS_PER_BINDING)
                     }
                     Opcode::NewClosure => {
                         let Closure { out, environment, code } = pc.operands();
                         finish!(
                             Closure,
                             out,
-                            self.ordinary_function_create(code, frame.environment_in(environment))
+                            self.new_unrooted_closure(code, frame.environment_in(environment))
                         )
                     }
                     Opcode::NewObject | Opcode::NewArray => {
@@ -693,17 +663,14 @@ impl Context {
                     Opcode::SetProperty => {
                         let Named { value, object, .. } = pc.operands();
                         let object = object!(object);
-                        let cache = cache_for!(object, writes);
-                        if self.heap.cached_write(object, &cache, frame.get(value)) {
+                        if cache_for!(object, writes).write(&mut self.heap, frame.get(value)) {
                             next!(Named);
                         }
                     }
                     Opcode::DefineProperty => {
                         let Named { value, object, cache, .. } = pc.operands();
                         let object = object!(object);
-                        if Some(self.heap[object].shape()) == cache.shape
-                            && self.heap.cached_write(object, &cache, frame.get(value))
-                        {
+                        if self.heap.cached_write(object, &cache, frame.get(value)) {
                             next!(Named);
                         }
                     }
@@ -773,7 +740,7 @@ impl Context {
                         let cache =
                             or_general!(self.vm.caches.reads.get(self.heap[object].shape(), key));
                         if cache.holder.is_none() {
-                            finish!(Binary, out, self.heap[object].slot(cache.slot));
+                            finish!(Binary, out, or_general!(self.heap.cached_read(object, cache)));
                         }
                     }
                     Opcode::SetPrivate => {
@@ -806,14 +773,8 @@ impl Context {
                         finish!(Super, out, or_general!(self.keyed_read(object!(base), key)))
                     }
 
-                    Opcode::GetIterator => {
-                        let Iteration { offset, record, value } = pc.operands();
-                        if offset > 0 && self.iterates_as_plain_array(frame.get(value)) {
-                            frame.set(record, frame.get(value));
-                            frame.set(record.plus(1), 0);
-                            frame.set(record.plus(2), false);
-                            jump!(offset);
-                        }
+                    Opcode::GetIterator if self.starts_on_plain_array(frame, pc.operands()) => {
+                        jump!(pc.operands::<Iteration>().offset)
                     }
                     Opcode::IteratorStep => {
                         let Iteration { offset, record, value } = pc.operands();
@@ -927,10 +888,7 @@ impl Context {
                         if header.link.flags != FrameFlags::CONSTRUCTING || value.is_object() {
                             return Step::Return(value);
                         }
-                        let (this, code) = (object!(Register::THIS), or_general!(header.code));
-                        self.heap[code].instance_size =
-                            self.heap[self.heap[this].shape()].slot_count().min(64) as u8;
-                        leave!(header, this)
+                        leave!(header, self.constructed(frame))
                     }
                     Opcode::ReturnDerived => {
                         let (Unary { out: this, operand }, header) =

@@ -103,7 +103,7 @@ impl Context {
         self.check_argument_count(arguments.len())?;
         self.run_nested(&mut |cx| {
             cx.push_frame(Link::with(FrameFlags::ENTRY), 0, callee_and_this, arguments);
-            cx.enter(new_target)
+            cx.pay_and_enter(new_target)
         })
     }
 
@@ -304,6 +304,8 @@ impl Context {
                 Step::Throw => Err(Throw::in_flight()),
             };
             let this = self.vm.frame.get(Register::THIS);
+            // The hot loop comes to no safepoint as it leaves bytecode, so neither does this.
+            let is_native = self.vm.frame.header().code.is_none();
             let link = self.vm.pop_frame();
             let is_constructing = link.flags.contains(FrameFlags::CONSTRUCTING);
             step = match outcome
@@ -317,7 +319,7 @@ impl Context {
                     if !link.flags.contains(FrameFlags::DISCARDED) {
                         self.vm.frame.set(link.out, value);
                     }
-                    if self.meter.ticks < 0 { Step::Poll } else { Step::Run }
+                    if is_native && self.meter.ticks < 0 { Step::Poll } else { Step::Run }
                 }
                 Err(_) => Step::Throw,
             };
@@ -363,7 +365,7 @@ impl Context {
             arguments.clear();
             self.vm.request_arguments = arguments;
         }
-        ControlFlow::Continue(self.enter(new_target))
+        ControlFlow::Continue(self.pay_and_enter(new_target))
     }
 
     /// Moves the running frame to the handler for what has been thrown, if it has one.

@@ -5,12 +5,13 @@
 //! the stack has room for that size before a frame runs. Stack segments never move.
 #![allow(unsafe_code)]
 
-use crate::bytecode::{CodeId, Cursor, Register};
+use crate::bytecode::instructions::{Goto, Table};
+use crate::bytecode::{CodeId, Cursor, Format, Register};
 use crate::heap::{EnvironmentId, ObjectId, Parts, Value, copy_values};
 use crate::runtime::RealmId;
 use std::ptr::NonNull;
 
-pub(crate) const HEADER_SLOTS: u32 = (size_of::<Header>() / size_of::<Value>()) as u32;
+const _: () = assert!(size_of::<Header>() == Register::CALLEE.byte_offset());
 
 bitflags::bitflags! {
     /// With none of these, a return just writes the caller's register.
@@ -162,6 +163,28 @@ impl Frame {
 
     pub(crate) fn callee(self) -> Value {
         self.get(Register::CALLEE)
+    }
+
+    /// The environment that an operand names.
+    #[inline(always)]
+    pub(super) fn environment_in(self, register: Register) -> Option<EnvironmentId> {
+        if register == Register::NONE {
+            self.header().environment
+        } else {
+            self.get(register).as_environment()
+        }
+    }
+
+    /// The one of a `Switch` instruction's jumps that its value selects.
+    #[inline(always)]
+    pub(super) fn chosen_case(self, switch: Cursor) -> Cursor {
+        let Table { value, low, count } = switch.operands();
+        let case = self
+            .parts(value)
+            .as_int()
+            .or_else(|| Value::number(self.get(value).as_number()? + 0.0).as_int());
+        let entry = case.map_or(count, |case| case.wrapping_sub(low).cast_unsigned().min(count));
+        switch.advance(Table::SIZE + entry as usize * Goto::SIZE)
     }
 
     #[inline(always)]

@@ -1,478 +1,432 @@
-//! The whole meaning of each instruction, for when its fast path does not apply or it has none.
+//! The whole meaning of each instruction. The hot loop and compiled code are shortcuts through it:
+//! they give the same results, and charge the same fuel.
 
 use super::driver::Step;
-use super::frame::Frame;
+use super::frame::{Frame, FrameFlags};
 use super::globals::VariableObject;
+use super::unchecked::CompiledBinding;
 use crate::bytecode::instructions::*;
-use crate::bytecode::{CodeId, Cursor, Register};
-use crate::heap::{Elements, JsString, SymbolKind, Value};
+use crate::bytecode::{CodeId, Cursor, Format, Register};
+use crate::heap::{ObjectId, PropertyKey, SymbolKind, Value};
 use crate::modules;
-use crate::runtime::{
-    Arithmetic, Completion, Context, ErrorKind, Intrinsic, List, StringBuilder, Throw,
-};
+use crate::runtime::{Arithmetic, Completion, Context, List};
 use std::cmp::Ordering;
 
-/// What leaving the hot loop costs, in ticks.
-const GENERAL_COST: i32 = 32;
-/// Longer results of a template are left as ropes.
-const LONGEST_COPIED: usize = 256;
+/// The instruction that is being carried out.
+#[derive(Clone, Copy)]
+pub(super) struct Instruction {
+    pub frame: Frame,
+    pub code: CodeId,
+    pub cursor: Cursor,
+}
 
-fn arithmetic(opcode: Opcode) -> Option<Arithmetic> {
-    Some(match opcode {
-        Opcode::Add | Opcode::AddInt => Arithmetic::Add,
-        Opcode::Subtract | Opcode::SubtractInt => Arithmetic::Subtract,
-        Opcode::Multiply | Opcode::MultiplyInt => Arithmetic::Multiply,
-        Opcode::Divide | Opcode::DivideInt => Arithmetic::Divide,
-        Opcode::Remainder | Opcode::RemainderInt => Arithmetic::Remainder,
-        Opcode::Exponent => Arithmetic::Exponent,
-        Opcode::ShiftLeft | Opcode::ShiftLeftInt => Arithmetic::ShiftLeft,
-        Opcode::ShiftRight | Opcode::ShiftRightInt => Arithmetic::ShiftRight,
-        Opcode::ShiftRightUnsigned | Opcode::ShiftRightUnsignedInt => {
-            Arithmetic::ShiftRightUnsigned
+impl Instruction {
+    #[inline(always)]
+    pub fn operands<F: Format>(self) -> F {
+        self.cursor.operands()
+    }
+
+    fn register(self) -> Register {
+        self.cursor.first_register()
+    }
+
+    /// The value of the first operand.
+    fn value(self) -> Value {
+        self.frame.get(self.register())
+    }
+
+    /// The values of `out` and of the operand.
+    fn unary(self) -> (Value, Value) {
+        let Unary { out, operand } = self.operands();
+        (self.frame.get(out), self.frame.get(operand))
+    }
+
+    fn operand(self) -> Value {
+        self.unary().1
+    }
+
+    #[inline(never)]
+    fn binary(self) -> (Value, Value) {
+        if self.cursor.opcode().format() == FormatName::BinaryInt {
+            let BinaryInt { left, right, .. } = self.operands();
+            return (self.frame.get(left), right.into());
         }
-        Opcode::BitAnd | Opcode::BitAndInt => Arithmetic::BitAnd,
-        Opcode::BitOr | Opcode::BitOrInt => Arithmetic::BitOr,
-        Opcode::BitXor | Opcode::BitXorInt => Arithmetic::BitXor,
-        _ => return None,
-    })
+        let Binary { left, right, .. } = self.operands();
+        (self.frame.get(left), self.frame.get(right))
+    }
+
+    #[inline(never)]
+    fn compared(self) -> (Value, Value) {
+        if self.cursor.opcode().format() == FormatName::ComparisonInt {
+            let ComparisonInt { left, right, .. } = self.operands();
+            return (self.frame.get(left), right.into());
+        }
+        let Comparison { left, right, .. } = self.operands();
+        (self.frame.get(left), self.frame.get(right))
+    }
+
+    /// The value and the constant.
+    fn matched(self) -> (Value, Value) {
+        let Match { value, constant, .. } = self.operands();
+        (self.frame.get(value), constant)
+    }
+
+    fn tested(self) -> Value {
+        self.frame.get(self.operands::<Test>().value)
+    }
+
+    fn name(self) -> PropertyKey {
+        self.operands::<Dynamic>().key
+    }
+
+    fn binding_object(self) -> ObjectId {
+        self.frame
+            .get(self.operands::<Dynamic>().object)
+            .as_object()
+            .unwrap_or_else(|| unreachable!())
+    }
+
+    fn local(self) -> CompiledBinding {
+        let Slot { environment, slot, .. } = self.operands();
+        CompiledBinding::local(self.frame, environment, slot)
+    }
+
+    fn outer(self, cx: &Context) -> CompiledBinding {
+        let Outer { hops, slot, .. } = self.operands();
+        CompiledBinding::outer(&cx.heap, self.frame, hops, slot)
+    }
+}
+
+/// What is left to do once an instruction's work is done.
+pub(super) enum Effect {
+    Nothing,
+    /// Goes in the register that is the first operand.
+    Result(Value),
+    /// The condition of a jump that has a `when`.
+    Condition(bool),
+    /// Whether any other jump is taken.
+    Jumps(bool),
+    Step(Step),
+}
+
+impl<T: Into<Value>> From<T> for Effect {
+    #[inline(always)]
+    fn from(value: T) -> Effect {
+        Effect::Result(value.into())
+    }
 }
 
 impl Context {
     /// Carries out the instruction at `cursor` of the running frame.
     #[inline(never)]
     pub(super) fn execute(&mut self, cursor: Cursor) -> Step {
-        let frame = self.vm.frame;
-        frame.set_resume(cursor.advance(cursor.opcode().size()));
-        self.meter.ticks -= GENERAL_COST;
+        let (frame, opcode) = (self.vm.frame, cursor.opcode());
+        let Some(code) = frame.header().code else { unreachable!() };
+        frame.set_resume(cursor.advance(opcode.size()));
+        self.meter.ticks -= opcode.surcharge();
         let height = self.roots.len();
-        let step = self.execute_by_format(frame, cursor).unwrap_or(Step::Throw);
+        let step = match self.effect_of(Instruction { frame, code, cursor }) {
+            Ok(Effect::Nothing) => Step::Run,
+            Ok(Effect::Result(value)) => {
+                frame.set(cursor.first_register(), value);
+                Step::Run
+            }
+            Ok(Effect::Condition(holds)) if holds != cursor.when() => Step::Run,
+            Ok(Effect::Jumps(false)) => Step::Run,
+            Ok(Effect::Condition(_) | Effect::Jumps(true)) => self.jump(frame, cursor),
+            Ok(Effect::Step(step)) => step,
+            Err(_) => Step::Throw,
+        };
         self.roots.truncate(height);
         step
     }
 
-    #[inline(always)]
-    fn execute_by_format(&mut self, frame: Frame, cursor: Cursor) -> Completion<Step> {
-        let (opcode, Some(code)) = (cursor.opcode(), frame.header().code) else { unreachable!() };
-        match opcode.format() {
-            FormatName::Bare if opcode == Opcode::CoerceThis => {
-                let this = frame.get(Register::THIS);
-                frame.set(
-                    Register::THIS,
-                    if this.is_nullish() { self.global_object() } else { self.to_object(this)? },
-                );
-            }
-            FormatName::Bare => {
-                let name = self.heap[code].name;
-                return Err(self.type_error_about(
-                    "Class constructor {name} cannot be invoked without 'new'",
-                    name,
-                ));
-            }
-            FormatName::Single => {
-                return self.single(frame, code, opcode, cursor.operands::<Single>().register);
-            }
-            FormatName::Marker => return Ok(Step::Statement(cursor)),
-            FormatName::Raise => return Err(self.fault(cursor.operands::<Raise>().fault)),
-            FormatName::Unary => return self.unary(frame, code, opcode, cursor.operands()),
-            FormatName::Binary => {
-                let Binary { out, left, right } = cursor.operands();
-                return self.binary(frame, opcode, out, frame.get(left), frame.get(right));
-            }
-            FormatName::BinaryInt => {
-                let BinaryInt { out, left, right } = cursor.operands();
-                if opcode != Opcode::CreateRest {
-                    return self.binary(frame, opcode, out, frame.get(left), right.into());
-                }
-                let object =
-                    (left != Register::NONE).then(|| frame.get(left).as_object()).flatten();
-                let all = object.map_or(frame.arguments(), |object| &self.heap[object].elements);
-                let rest = Elements::from_slice(all.get(right as usize..).unwrap_or_default());
-                frame.set(out, self.array_from_elements(rest));
-            }
-            FormatName::Store => {
-                let Store { object, key, value } = cursor.operands();
-                let (base, key, value) = (frame.get(object), frame.get(key), frame.get(value));
-                if opcode == Opcode::SetPrivate {
-                    return self.private_set(base, key, value);
-                }
-                let key = self.element_key(base, key, true)?;
-                if opcode == Opcode::SetElement {
-                    return self.put_value(frame, base, key, value, false);
-                }
-                let object = self.require_object(base)?;
-                self.create_data_property_or_throw(object, key, value)?;
-            }
-            FormatName::Define => self.define(frame, opcode, cursor.operands())?,
-            FormatName::Super => {
-                let Super { value, base, key, this } = cursor.operands();
-                let key =
-                    self.element_key(frame.get(base), frame.get(key), opcode == Opcode::SetSuper)?;
-                let start = self.require_object(frame.get(base))?;
-                return match opcode {
-                    Opcode::GetSuper => {
-                        self.plan_read(start, key);
-                        self.read_from(frame, value, start, key, frame.get(this))
-                    }
-                    _ => self.write_from(frame, start, key, frame.get(value), frame.get(this)),
-                };
-            }
-            FormatName::Named => {
-                let named @ Named { value, object, key, .. } = cursor.operands();
-                match opcode {
-                    Opcode::SetProperty => {
-                        return self.put_value(
-                            frame,
-                            frame.get(object),
-                            key,
-                            frame.get(value),
-                            true,
-                        );
-                    }
-                    Opcode::DefineProperty => self.define_named(frame, named)?,
-                    _ => return self.get_named(frame, named),
-                }
-            }
-            FormatName::Global if opcode == Opcode::SetGlobal => {
-                return self.set_global(frame, cursor.operands());
-            }
-            FormatName::Global => {
-                return self.get_global(frame, cursor.operands(), opcode == Opcode::GetGlobal);
-            }
-            FormatName::Dynamic => return self.dynamic_binding(frame, opcode, cursor.operands()),
-            FormatName::Slot | FormatName::Outer => return Err(self.not_initialized()),
-            FormatName::Series => {
-                let Series { out, first, count } = cursor.operands();
-                frame.set(out, self.join_strings(frame.values(first, count.into()))?);
-            }
-            FormatName::Invocation => {
-                let call: Invocation = cursor.operands();
-                let this =
-                    if opcode == Opcode::Call { Value::UNDEFINED } else { frame.get(call.this) };
-                return self.general_call(frame, call, this);
-            }
-            FormatName::Construction => return self.general_construct(frame, cursor.operands()),
-            FormatName::Spread => {
-                return self.spread_call(
-                    frame,
-                    cursor.operands(),
-                    opcode == Opcode::ConstructSpread,
-                );
-            }
-            FormatName::Eval => return self.direct_eval(frame, code, cursor),
-            FormatName::Test => {
-                // Only a generator that is resumed with a throw leaves the fast path.
-                return Err(self.throw(frame.get(cursor.operands::<Test>().value)));
-            }
-            FormatName::Comparison
-            | FormatName::ComparisonInt
-            | FormatName::Match
-            | FormatName::Probe => {
-                return self.conditional_jump(frame, cursor);
-            }
-            FormatName::Iteration => return self.iteration(frame, cursor),
-            FormatName::Suspension => {
-                return match opcode {
-                    Opcode::StartGenerator => self.start_generator(frame, code, cursor.operands()),
-                    Opcode::Await => self.await_value(frame, code, cursor.operands()),
-                    _ => self.yield_value(
-                        frame,
-                        code,
-                        cursor.operands(),
-                        opcode == Opcode::YieldResult,
-                    ),
-                };
-            }
-            FormatName::Ending => {
-                let Ending { value, is_throw } = cursor.operands();
-                return self.finish_coroutine(frame, code, frame.get(value), is_throw);
-            }
-            FormatName::Constant
-            | FormatName::Scope
-            | FormatName::Closure
-            | FormatName::Literal
-            | FormatName::Goto
-            | FormatName::Table => unreachable!(),
-        }
-        Ok(Step::Run)
+    fn jump(&mut self, frame: Frame, cursor: Cursor) -> Step {
+        let offset = cursor.jump_offset();
+        frame.set_resume(cursor.jump(offset));
+        if offset < 0 { self.pay(-offset) } else { Step::Run }
     }
 
-    pub(super) fn jump(&mut self, frame: Frame, cursor: Cursor, offset: i32) -> Step {
-        frame.set_resume(cursor.jump(offset));
-        self.meter.ticks += offset.min(0);
+    /// A safepoint between two instructions.
+    #[inline]
+    pub(super) fn pay(&mut self, ticks: i32) -> Step {
+        self.meter.ticks -= ticks;
         if self.meter.ticks < 0 { Step::Poll } else { Step::Run }
     }
 
-    fn conditional_jump(&mut self, frame: Frame, cursor: Cursor) -> Completion<Step> {
-        let opcode = cursor.opcode();
-        let (offset, left, right, when) = match opcode.format() {
-            FormatName::Comparison => {
-                let Comparison { offset, left, right, when } = cursor.operands();
-                if opcode == Opcode::IncrementJumpIfLess {
-                    frame.set(left, self.apply_with_constant(Arithmetic::Add, frame.get(left), 1)?);
-                }
-                (offset, left, frame.get(right), when)
-            }
-            FormatName::ComparisonInt => {
-                let ComparisonInt { offset, left, right, when } = cursor.operands();
-                (offset, left, right.into(), when)
-            }
-            FormatName::Match => {
-                let Match { offset, value, constant, when } = cursor.operands();
-                (offset, value, constant, when)
-            }
-            _ => {
-                let Probe { offset, object, key, is_with } = cursor.operands();
-                let is_there = self.has_binding(frame.get(object), key, is_with)?;
-                return Ok(if is_there { self.jump(frame, cursor, offset) } else { Step::Run });
-            }
-        };
-        let left = frame.get(left);
-        let is_wanted: fn(Ordering) -> bool = match opcode {
-            Opcode::JumpIfLessEqual | Opcode::JumpIfLessEqualInt => Ordering::is_le,
-            Opcode::JumpIfGreater | Opcode::JumpIfGreaterInt => Ordering::is_gt,
-            Opcode::JumpIfGreaterEqual | Opcode::JumpIfGreaterEqualInt => Ordering::is_ge,
-            _ => Ordering::is_lt,
-        };
-        let holds = match opcode {
-            Opcode::JumpIfEqual | Opcode::JumpIfEqualInt => self.is_loosely_equal(left, right)?,
-            Opcode::JumpIfStrictEqual | Opcode::JumpIfStrictEqualInt | Opcode::JumpIfString => {
-                self.is_strictly_equal(left, right)?
-            }
-            _ => self.compare(left, right)?.is_some_and(is_wanted),
-        };
-        Ok(if holds == when { self.jump(frame, cursor, offset) } else { Step::Run })
-    }
-
-    fn fault(&mut self, fault: Fault) -> Throw {
-        let subject = self.subject().unwrap_or_default();
-        let (kind, message) = match fault {
-            Fault::AssignmentToConstant => {
-                (ErrorKind::Type, "Assignment to constant variable '{}'")
-            }
-            Fault::AssignmentToCall => (ErrorKind::Reference, "Invalid assignment target"),
-            Fault::DeleteSuper => (ErrorKind::Reference, "Cannot delete a property of 'super'"),
-            Fault::NotDefined => (ErrorKind::Reference, "{} is not defined"),
-            Fault::SuperCalledTwice => {
-                (ErrorKind::Reference, "Super constructor may only be called once")
-            }
-            Fault::IteratorLacksThrow => {
-                (ErrorKind::Type, "The iterator does not provide a 'throw' method")
-            }
-        };
-        self.error(kind, &message.replacen("{}", &subject, 1))
-    }
-
-    fn single(
-        &mut self,
-        frame: Frame,
-        code: CodeId,
-        opcode: Opcode,
-        register: Register,
-    ) -> Completion<Step> {
-        let value = frame.get(register);
-        match opcode {
-            Opcode::Return => return Ok(Step::Return(value)),
-            // A built-in that throws again what it has caught is not where that came from.
-            Opcode::Throw if self.heap[code].script().is_self_hosted => {
-                return Err(self.throw(value));
-            }
-            Opcode::Throw => {
-                self.debugger.iter_mut().for_each(|debugger| debugger.seen_exception = None);
-                self.vm.last_throw = None;
-                return Err(self.throw(value));
-            }
-            Opcode::Rethrow => return Err(self.throw(value)),
-            Opcode::CheckInitialized => return Err(self.not_initialized()),
-            Opcode::RequireCoercible => {
-                let subject = self
-                    .subject()
-                    .map_or(String::new(), |subject| ["'", &subject, "' as it is "].concat());
-                let message = ["Cannot destructure ", &subject, &self.describe(value)].concat();
-                return Err(self.type_error(&message));
-            }
-            Opcode::RequireIteratorResult => _ = self.require_iterator_result(value)?,
-            Opcode::LoadArgumentCount => frame.set(register, frame.header().argument_count),
-            Opcode::LoadGlobalThis => frame.set(register, self.global_object()),
-            Opcode::LoadImportMeta => frame
-                .set(register, modules::import_meta(self, self.heap[code].script().owner.get())?),
-            Opcode::CreateArguments => frame.set(register, self.create_arguments(frame, code)),
-            Opcode::NewVariableObject => {
-                frame.set(register, self.new_with_slots(None, VariableObject))
-            }
-            Opcode::IteratorReady => self.iterator_ready(frame, register)?,
-            Opcode::IteratorToAsync => self.iterator_to_async(frame, register)?,
-            Opcode::StartAsync => {
-                frame.set(register, self.new_promise(None));
-                frame.set(register.plus(1), Value::UNDEFINED);
-            }
-            _ => {
-                if let Some(last) = value.as_environment() {
-                    frame.set(register, self.heap.create_per_iteration_environment(last));
-                    self.meter.owe(self.heap[last].slot_count() * 4);
-                }
-            }
-        }
-        Ok(Step::Run)
-    }
-
-    fn unary(
-        &mut self,
-        frame: Frame,
-        code: CodeId,
-        opcode: Opcode,
-        Unary { out, operand }: Unary,
-    ) -> Completion<Step> {
-        let (value, target) = (frame.get(operand), frame.get(out));
-        let result = match opcode {
-            Opcode::Negate => self.apply_with_constant(Arithmetic::Multiply, value, -1)?,
-            Opcode::BitNot => self.apply_with_constant(Arithmetic::BitXor, value, -1)?,
-            Opcode::Increment => self.apply_with_constant(Arithmetic::Add, value, 1)?,
-            Opcode::Decrement => self.apply_with_constant(Arithmetic::Subtract, value, 1)?,
-            Opcode::PostIncrement => {
-                let old = self.to_numeric(value)?;
-                frame.set(operand, self.apply_with_constant(Arithmetic::Add, old, 1)?);
-                old
-            }
-            Opcode::WithBaseObject => {
-                self.slots::<VariableObject>(value).map_or(value, |_| Value::UNDEFINED)
-            }
-            Opcode::Typeof => self.type_name(value).to_compact_value(),
-            Opcode::ToNumber => self.to_number(value)?.into(),
-            Opcode::ToNumeric => self.to_numeric(value)?,
-            Opcode::ToString => self.to_string(value)?.into(),
-            Opcode::ToObject => self.to_object(value)?.into(),
-            Opcode::ToPropertyKey => self.to_property_key(value)?.to_compact_value(),
-            Opcode::NewPrivateName => {
-                self.heap.new_symbol(value.as_string(), SymbolKind::Private).into()
-            }
-            Opcode::GetDisposeMethod => self.get_dispose_method(value, false)?,
-            Opcode::GetAsyncDisposeMethod => self.get_dispose_method(value, true)?,
-            Opcode::SuppressError if target.is_empty() => value,
-            Opcode::SuppressError => self.new_suppressed_error(value, target).into(),
-            Opcode::ReturnDerived => return Ok(self.return_derived(frame, target, value)),
-            Opcode::StartEnumeration => {
-                return self.start_enumeration(frame, out, value).map(|()| Step::Run);
-            }
-            Opcode::GetPrototype => {
-                let object = self.require_object(value)?;
-                self.get_prototype_of(object)?.map_or(Value::NULL, Value::from)
-            }
-            _ => {
-                let object = self.require_object(target)?;
-                match (opcode, value.as_environment()) {
-                    (Opcode::Append, _) => self.append(List(object), value)?,
-                    (Opcode::SetFunctionName, _) => self.set_function_name(target, value, "")?,
-                    (Opcode::MapArguments, Some(environment)) => {
-                        self.map_arguments(object, environment, code)
-                    }
-                    _ if value.is_object() || value.is_null() => {
-                        self.heap.change_prototype(object, value.as_object())
-                    }
-                    _ => {}
-                }
-                target
-            }
-        };
-        frame.set(out, result);
-        Ok(Step::Run)
-    }
-
-    fn binary(
-        &mut self,
-        frame: Frame,
-        opcode: Opcode,
-        out: Register,
-        left: Value,
-        right: Value,
-    ) -> Completion<Step> {
-        let result = match (opcode, arithmetic(opcode)) {
-            (_, Some(operator)) => {
-                self.apply_string_or_numeric_binary_operator(operator, left, right)?
-            }
-            (Opcode::GetElement | Opcode::GetIndex, _) => {
-                return self.get_element(frame, out, left, right);
-            }
-            (Opcode::GetPrivate, _) => return self.private_get(frame, out, left, right),
-            (Opcode::In, _) => self.in_operator(left, right)?.into(),
-            (Opcode::Instanceof, _) => {
-                if let Some(target) = right.as_object() {
-                    self.plan_read(target, crate::heap::names::SYMBOL_HAS_INSTANCE);
-                }
-                self.instanceof_operator(left, right)?.into()
-            }
-            (Opcode::DeleteElement, _) => self.delete_element(frame, left, right)?.into(),
-            (Opcode::ToElementKey, _) => self.element_key(left, right, false)?.to_compact_value(),
-            (Opcode::HasPrivate, _) => self.has_private(left, right)?.into(),
-            (Opcode::SetUpClass, _) => self.set_up_class(left, right)?.into(),
-            (Opcode::NewRegExp, _) => self.regexp_create(left, right)?.into(),
-            (Opcode::ImportCall, _) => {
-                let referrer = frame.header().code.map(|code| self.heap[code].script().owner.get());
-                modules::evaluate_import_call(self, referrer.into(), left, right)?.into()
-            }
-            _ => {
-                let target = self.require_object(frame.get(out))?;
-                let keys = right.as_object().map_or(&[][..], |keys| &self.heap[keys].elements);
-                let mut excluded: Vec<u32> =
-                    keys.iter().filter_map(|&key| Some(self.heap.known_key(key)?.bits())).collect();
-                crate::runtime::sort_by_number(&mut excluded, &|&key| key);
-                self.copy_data_properties(target, left, &|key| {
-                    excluded.binary_search(&key.bits()).is_ok()
-                })?;
-                target.into()
-            }
-        };
-        frame.set(out, result);
-        Ok(Step::Run)
-    }
-
-    fn join_strings(&mut self, parts: &[Value]) -> Completion<JsString> {
-        let mut strings = parts.iter().filter_map(|part| part.as_string());
-        if strings.clone().any(|string| self.heap[string].len() > LONGEST_COPIED) {
-            return strings
-                .try_fold(JsString::EMPTY, |joined, string| self.concatenate(joined, string));
-        }
-        let mut builder = StringBuilder::default();
-        builder.reserve(self, strings.clone().map(|string| self.heap[string].len()).sum())?;
-        for string in strings {
-            builder.extend(self.text(string)?.units());
-        }
-        builder.finish(self)
-    }
-
-    fn direct_eval(&mut self, frame: Frame, code: CodeId, cursor: Cursor) -> Completion<Step> {
-        let Eval { offset, out, callee, arguments, environment, scope, position } =
-            cursor.operands();
-        if frame.get(callee) != self.intrinsic(Intrinsic::Eval).into() {
-            return Ok(self.jump(frame, cursor, offset));
-        }
-        let arguments = List(self.require_object(frame.get(arguments))?);
-        let argument: Value = self.items(arguments).first().copied().into();
-        let Some(source) = argument.as_string() else {
-            frame.set(out, argument);
-            return Ok(Step::Run);
-        };
-        let scope = crate::syntax::ast::ScopeId::from_index(scope as usize);
-        let outer = crate::bytecode::OuterScope {
-            script: self.heap[code].script().clone(),
-            scope,
-            position,
-        };
-        let function = self.prepare_eval(
-            source,
-            Some((outer, frame.environment_in(environment), self.is_strict(frame))),
-        )?;
-        Ok(self.call_into(out, function.into(), Value::UNDEFINED, &[]))
-    }
-}
-
-impl Frame {
-    /// The environment that an operand names.
     #[inline(always)]
-    pub(super) fn environment_in(self, register: Register) -> Option<crate::heap::EnvironmentId> {
-        if register == Register::NONE {
-            self.header().environment
-        } else {
-            self.get(register).as_environment()
-        }
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn effect_of(&mut self, it: Instruction) -> Completion<Effect> {
+        use Opcode::*;
+        let Instruction { frame, code, cursor } = it;
+        let done = |()| Effect::Nothing;
+        Ok(match cursor.opcode() {
+            // Registers and checks.
+            LoadConstant => { it.operands::<Constant>().value }.into(),
+            Move => it.operand().into(),
+            CoerceThis => done(self.ordinary_call_bind_this(frame)?),
+            RequireNew => return Err(self.called_without_new(code)),
+            CheckInitialized => self.initialized(it.value())?,
+            RequireCoercible => done(self.require_destructurable(it.value())?),
+            RequireIteratorResult => self.require_iterator_result(it.value())?.into(),
+            LoadNewTarget => frame
+                .header()
+                .link
+                .flags
+                .contains(FrameFlags::CONSTRUCTING)
+                .then_some(self.vm.new_target)
+                .into(),
+            LoadArgumentCount => frame.header().argument_count.into(),
+            LoadGlobalThis => self.global_object().into(),
+            LoadImportMeta => {
+                modules::import_meta(self, self.heap[code].script().owner.get())?.into()
+            }
+            Statement => Effect::Step(Step::Statement(cursor)),
+
+            // Operators.
+            Add | AddInt => self.arithmetic(it, Arithmetic::Add)?,
+            Subtract | SubtractInt => self.arithmetic(it, Arithmetic::Subtract)?,
+            Multiply | MultiplyInt => self.arithmetic(it, Arithmetic::Multiply)?,
+            Divide | DivideInt => self.arithmetic(it, Arithmetic::Divide)?,
+            Remainder | RemainderInt => self.arithmetic(it, Arithmetic::Remainder)?,
+            Exponent => self.arithmetic(it, Arithmetic::Exponent)?,
+            ShiftLeft | ShiftLeftInt => self.arithmetic(it, Arithmetic::ShiftLeft)?,
+            ShiftRight | ShiftRightInt => self.arithmetic(it, Arithmetic::ShiftRight)?,
+            ShiftRightUnsigned | ShiftRightUnsignedInt => {
+                self.arithmetic(it, Arithmetic::ShiftRightUnsigned)?
+            }
+            BitAnd | BitAndInt => self.arithmetic(it, Arithmetic::BitAnd)?,
+            BitOr | BitOrInt => self.arithmetic(it, Arithmetic::BitOr)?,
+            BitXor | BitXorInt => self.arithmetic(it, Arithmetic::BitXor)?,
+            Negate => self.apply_with_constant(Arithmetic::Multiply, it.operand(), -1)?.into(),
+            BitNot => self.apply_with_constant(Arithmetic::BitXor, it.operand(), -1)?.into(),
+            Increment => self.apply_with_constant(Arithmetic::Add, it.operand(), 1)?.into(),
+            Decrement => self.apply_with_constant(Arithmetic::Subtract, it.operand(), 1)?.into(),
+            PostIncrement => self.increment(frame, it.operands::<Unary>().operand)?.into(),
+            Not => (!self.to_boolean(it.operand())).into(),
+            Typeof => self.type_name(it.operand()).to_compact_value().into(),
+            ToNumber => self.to_number(it.operand())?.into(),
+            ToNumeric => self.to_numeric(it.operand())?.into(),
+            ToString => self.to_string(it.operand())?.into(),
+            ToObject => self.to_object(it.operand())?.into(),
+            ToPropertyKey => self.to_property_key(it.operand())?.to_compact_value().into(),
+            In => self.in_operator(it.binary().0, it.binary().1)?.into(),
+            Instanceof => self.instanceof(it.binary().0, it.binary().1)?.into(),
+            Concatenate => {
+                let Series { first, count, .. } = it.operands();
+                self.join_strings(frame.values(first, count.into()))?.into()
+            }
+
+            // Jumps.
+            Jump => Effect::Jumps(true),
+            JumpIfTruthy => Effect::Condition(self.to_boolean(it.tested())),
+            JumpIfNullish => Effect::Condition(it.tested().is_nullish()),
+            JumpIfLooselyNull => Effect::Condition(self.heap.is_loosely_null(it.tested().parts())),
+            JumpIfReturning => {
+                Effect::Condition(self.is_returning(frame, it.operands::<Test>().value)?)
+            }
+            JumpIfLess | JumpIfLessInt => self.relation(it, Ordering::is_lt)?,
+            JumpIfLessEqual | JumpIfLessEqualInt => self.relation(it, Ordering::is_le)?,
+            JumpIfGreater | JumpIfGreaterInt => self.relation(it, Ordering::is_gt)?,
+            JumpIfGreaterEqual | JumpIfGreaterEqualInt => self.relation(it, Ordering::is_ge)?,
+            IncrementJumpIfLess => {
+                self.increment(frame, it.operands::<Comparison>().left)?;
+                self.relation(it, Ordering::is_lt)?
+            }
+            JumpIfEqual | JumpIfEqualInt => {
+                Effect::Condition(self.is_loosely_equal(it.compared().0, it.compared().1)?)
+            }
+            JumpIfStrictEqual | JumpIfStrictEqualInt => {
+                Effect::Condition(self.is_strictly_equal(it.compared().0, it.compared().1)?)
+            }
+            JumpIfIdentical => Effect::Condition(it.matched().0 == it.matched().1),
+            JumpIfString => {
+                Effect::Condition(self.is_strictly_equal(it.matched().0, it.matched().1)?)
+            }
+            JumpIfType => Effect::Condition(self.has_type(it.matched().0, it.matched().1)),
+            JumpIfObject => {
+                Effect::Condition(self.is_object_as_asked(it.matched().0, it.matched().1))
+            }
+            Switch => Effect::Step(self.jump(frame, frame.chosen_case(cursor))),
+
+            // Bindings.
+            NewEnvironment => {
+                let Scope { out, outer, length, initialized } = it.operands();
+                frame.set(
+                    out,
+                    self.heap.new_environment(frame.environment_in(outer), length, initialized),
+                );
+                Effect::Step(self.pay(length as i32 * super::TICKS_PER_BINDING))
+            }
+            CopyEnvironment => self.copy_environment(it.value()).into(),
+            GetSlot => self.initialized(it.local().get(&self.heap))?,
+            GetOuter => self.initialized(it.outer(self).get(&self.heap))?,
+            GetImport => {
+                self.initialized(it.outer(self).imported(&self.heap).unwrap_or(Value::EMPTY))?
+            }
+            PeekSlot => it.local().get(&self.heap).into(),
+            PeekOuter => it.outer(self).get(&self.heap).into(),
+            SetSlot => done(it.local().set(&mut self.heap, it.value())),
+            SetOuter => done(it.outer(self).set(&mut self.heap, it.value())),
+            GetGlobal => Effect::Step(self.get_global(frame, it.operands(), true)?),
+            PeekGlobal => Effect::Step(self.get_global(frame, it.operands(), false)?),
+            SetGlobal => Effect::Step(self.set_global(frame, it.operands())?),
+            HasGlobal => self.has_global_binding(it.name())?.into(),
+            DeleteGlobal => self.delete_binding(it.name())?.into(),
+            InitializeGlobal => done(self.initialize_binding(it.name(), it.value())),
+            SetHoistedGlobal => {
+                Effect::Step(self.set_hoisted_global(frame, it.name(), it.value())?)
+            }
+            GetBinding => Effect::Step(self.get_binding_value(
+                frame,
+                it.register(),
+                it.binding_object(),
+                it.name(),
+            )?),
+            SetBinding => Effect::Step(self.set_mutable_binding(
+                frame,
+                it.binding_object(),
+                it.name(),
+                it.value(),
+            )?),
+            DeclareBinding => done(self.declare_binding(it.binding_object(), it.name())?),
+            JumpIfHasBinding => {
+                let Probe { object, key, is_with, .. } = it.operands();
+                Effect::Jumps(self.has_binding(frame.get(object), key, is_with)?)
+            }
+            NewVariableObject => self.new_with_slots(None, VariableObject).into(),
+            WithBaseObject => {
+                self.slots::<VariableObject>(it.operand()).is_none().then_some(it.operand()).into()
+            }
+
+            // Properties.
+            GetProperty | GetLength => Effect::Step(self.get_named(frame, it.operands())?),
+            SetProperty => Effect::Step(self.set_named(frame, it.operands())?),
+            DefineProperty => done(self.define_named(frame, it.operands())?),
+            GetElement | GetIndex => Effect::Step(self.get_element(
+                frame,
+                cursor.first_register(),
+                it.binary().0,
+                it.binary().1,
+            )?),
+            SetElement => Effect::Step(self.set_element(frame, it.operands())?),
+            DefineElement => done(self.define_element(frame, it.operands())?),
+            DeleteElement => self.delete_element(frame, it.binary().0, it.binary().1)?.into(),
+            ToElementKey => self.to_element_key(it.binary().0, it.binary().1)?.into(),
+            GetSuper => Effect::Step(self.get_super(frame, it.operands())?),
+            SetSuper => Effect::Step(self.set_super(frame, it.operands())?),
+            GetPrivate => Effect::Step(self.private_get(
+                frame,
+                cursor.first_register(),
+                it.binary().0,
+                it.binary().1,
+            )?),
+            SetPrivate => Effect::Step(self.private_set(frame, it.operands())?),
+            HasPrivate => self.has_private(it.binary().0, it.binary().1)?.into(),
+            GetPrototype => {
+                let object = self.require_object(it.operand())?;
+                self.get_prototype_of(object)?.map_or(Value::NULL, Value::from).into()
+            }
+
+            // Literals, functions and classes.
+            NewObject | NewArray => self.new_literal(frame, cursor).into(),
+            NewRegExp => self.regexp_create(it.binary().0, it.binary().1)?.into(),
+            NewClosure => {
+                let Closure { environment, code, .. } = it.operands();
+                self.ordinary_function_create(code, frame.environment_in(environment)).into()
+            }
+            NewPrivateName => {
+                self.heap.new_symbol(it.operand().as_string(), SymbolKind::Private).into()
+            }
+            Append => {
+                let array = self.require_object(it.unary().0)?;
+                done(self.append(List(array), it.operand())?)
+            }
+            SetPrototype => done(self.set_literal_prototype(it.unary().0, it.operand())?),
+            CopyDataProperties => {
+                let target = it.value();
+                done(self.copy_properties_except(target, it.binary().0, it.binary().1)?)
+            }
+            SetFunctionName => done(self.set_function_name(it.unary().0, it.operand(), "")?),
+            SetUpClass => self.set_up_class(it.binary().0, it.binary().1)?.into(),
+            DefineMethod => done(self.define_method(frame, it.operands())?),
+            DefinePrivate => done(self.add_private_element(frame, it.operands())?),
+            ExtendAccessor => self.extend_accessor(frame, it.operands())?.into(),
+            CreateArguments => self.create_arguments(frame, code).into(),
+            MapArguments => done(self.map_arguments(it.unary().0, it.operand(), code)),
+            CreateRest => self.create_rest(frame, it.operands()).into(),
+
+            // Calls and completions.
+            Call => Effect::Step(self.general_call(frame, it.operands(), Value::UNDEFINED)?),
+            CallMethod => {
+                let call: Invocation = it.operands();
+                Effect::Step(self.general_call(frame, call, frame.get(call.this))?)
+            }
+            Construct => Effect::Step(self.general_construct(frame, it.operands())?),
+            CallSpread => Effect::Step(self.spread_call(frame, it.operands(), false)?),
+            ConstructSpread => Effect::Step(self.spread_call(frame, it.operands(), true)?),
+            DirectEval => self.direct_eval(it)?,
+            ImportCall => {
+                let referrer = self.heap[code].script().owner.get();
+                modules::evaluate_import_call(self, referrer, it.binary().0, it.binary().1)?.into()
+            }
+            Return => Effect::Step(self.return_value(frame, it.value())),
+            ReturnDerived => Effect::Step(self.return_derived(frame, it.unary().0, it.operand())),
+            Throw => return Err(self.throw_statement(code, it.value())),
+            Rethrow => return Err(self.throw(it.value())),
+            ThrowFault => return Err(self.fault(it.operands::<Raise>().fault)),
+            GetDisposeMethod => self.get_dispose_method(it.operand(), false)?.into(),
+            GetAsyncDisposeMethod => self.get_dispose_method(it.operand(), true)?.into(),
+            SuppressError if it.unary().0.is_empty() => it.operand().into(),
+            SuppressError => self.new_suppressed_error(it.operand(), it.unary().0).into(),
+
+            // Iteration.
+            GetIterator if self.starts_on_plain_array(frame, it.operands()) => Effect::Jumps(true),
+            GetIterator => self.call_iterator_method(frame, it.operands(), false)?,
+            GetAsyncIterator => self.call_iterator_method(frame, it.operands(), true)?,
+            IteratorReady => done(self.iterator_ready(frame, it.register())?),
+            IteratorToAsync => done(self.iterator_to_async(frame, it.register())?),
+            IteratorStep => self.iterator_step(frame, cursor)?,
+            IteratorUnpack => Effect::Jumps(self.iterator_unpack(frame, it.operands())?),
+            DelegateStep => {
+                self.step_generator(frame, cursor).map_or(Effect::Jumps(true), Effect::Step)
+            }
+            DelegateUnpack => Effect::Jumps(self.delegate_unpack(frame, it.operands())),
+            GetReturnMethod => Effect::Jumps(self.get_return_method(frame, it.operands())?),
+            AppendPlainArray => Effect::Jumps(self.append_plain_array(frame, it.operands())?),
+            StartEnumeration => done(self.start_enumeration(frame, it.register(), it.operand())?),
+            NextKey => Effect::Jumps(self.next_key(frame, it.operands())?),
+
+            // Coroutines.
+            StartAsync => {
+                frame.set(it.register().plus(1), Value::UNDEFINED);
+                self.new_promise(None).into()
+            }
+            StartGenerator => Effect::Step(self.start_generator(frame, code, it.operands())?),
+            Yield if let Some(step) = self.yield_to_loop(frame, cursor) => Effect::Step(step),
+            Yield => Effect::Step(self.yield_value(frame, code, it.operands(), false)?),
+            YieldResult => Effect::Step(self.yield_value(frame, code, it.operands(), true)?),
+            Await => Effect::Step(self.await_value(frame, code, it.operands())?),
+            FinishCoroutine => {
+                let Ending { value, is_throw } = it.operands();
+                Effect::Step(self.finish_coroutine(frame, code, frame.get(value), is_throw)?)
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn arithmetic(&mut self, it: Instruction, operator: Arithmetic) -> Completion<Effect> {
+        let (left, right) = it.binary();
+        Ok(self.apply_string_or_numeric_binary_operator(operator, left, right)?.into())
+    }
+
+    #[inline(never)]
+    fn relation(&mut self, it: Instruction, is_wanted: fn(Ordering) -> bool) -> Completion<Effect> {
+        let (left, right) = it.compared();
+        Ok(Effect::Condition(self.compare(left, right)?.is_some_and(is_wanted)))
+    }
+
+    fn initialized(&mut self, value: Value) -> Completion<Effect> {
+        if value.is_empty() { Err(self.not_initialized()) } else { Ok(value.into()) }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::driver::Step;
 use super::frame::Frame;
-use crate::bytecode::instructions::{Dynamic, Global};
-use crate::bytecode::{Cache, Opcode, Register};
+use crate::bytecode::instructions::Global;
+use crate::bytecode::{Cache, Register};
 use crate::heap::{
     Attributes, InternalSlots, Location, ObjectId, PropertyKey, Value, names, trace_fields,
 };
@@ -49,7 +49,7 @@ impl Context {
         else {
             return Ok(None);
         };
-        if self.heap[holder].slot(slot).is_empty() {
+        if self.heap.slot(holder, slot).is_empty() {
             return Err(self.not_initialized());
         }
         if attributes.intersects(Attributes::ACCESSOR | Attributes::LAZY)
@@ -76,7 +76,7 @@ impl Context {
         must_exist: bool,
     ) -> Completion<Step> {
         if let Some((holder, slot)) = self.cache_global(frame, key, Attributes::empty())? {
-            frame.set(out, self.heap[holder].slot(slot));
+            frame.set(out, self.heap.slot(holder, slot));
             return Ok(Step::Run);
         }
         let global = self.global_object();
@@ -108,7 +108,7 @@ impl Context {
     }
 
     /// <https://tc39.es/ecma262/#sec-object-environment-records-setmutablebinding-n-v-s>
-    fn set_mutable_binding(
+    pub(super) fn set_mutable_binding(
         &mut self,
         frame: Frame,
         object: ObjectId,
@@ -139,7 +139,7 @@ impl Context {
     }
 
     /// <https://tc39.es/ecma262/#sec-object-environment-records-getbindingvalue-n-s>
-    fn get_binding_value(
+    pub(super) fn get_binding_value(
         &mut self,
         frame: Frame,
         out: Register,
@@ -157,7 +157,11 @@ impl Context {
     }
 
     /// CreateMutableBinding and InitializeBinding, for a variable that a sloppy eval adds to a function.
-    fn declare_binding(&mut self, variables: ObjectId, key: PropertyKey) -> Completion<()> {
+    pub(super) fn declare_binding(
+        &mut self,
+        variables: ObjectId,
+        key: PropertyKey,
+    ) -> Completion<()> {
         if !self.has_property(variables, key)? {
             self.create_data_property_or_throw(variables, key, Value::UNDEFINED)?;
         }
@@ -166,50 +170,34 @@ impl Context {
 
     /// HasBinding of the global record.
     /// <https://tc39.es/ecma262/#sec-global-environment-records-hasbinding-n>
-    fn has_global_binding(&mut self, key: PropertyKey) -> Completion<bool> {
+    pub(super) fn has_global_binding(&mut self, key: PropertyKey) -> Completion<bool> {
         Ok(self.has_lexical_declaration(key) || self.has_property(self.global_object(), key)?)
     }
 
     /// <https://tc39.es/ecma262/#sec-global-environment-records-deletebinding-n>. For an object's
     /// record, the compiler emits the deletion of a property; for a declarative one, `false`.
-    fn delete_binding(&mut self, key: PropertyKey) -> Completion<bool> {
+    pub(super) fn delete_binding(&mut self, key: PropertyKey) -> Completion<bool> {
         Ok(!self.has_lexical_declaration(key) && self.delete(self.global_object(), key)?)
     }
 
     /// <https://tc39.es/ecma262/#sec-global-environment-records-initializebinding-n-v>. Variables are
     /// initialised as they are created, so the binding is a lexical one.
-    fn initialize_binding(&mut self, key: PropertyKey, value: Value) {
+    pub(super) fn initialize_binding(&mut self, key: PropertyKey, value: Value) {
         if let Some((lexicals, location)) = self.global_lexical(key) {
             self.heap[lexicals].set_slot(location.slot, value);
         }
     }
 
-    pub(super) fn dynamic_binding(
+    pub(super) fn set_hoisted_global(
         &mut self,
         frame: Frame,
-        opcode: Opcode,
-        Dynamic { value, object, key }: Dynamic,
+        key: PropertyKey,
+        value: Value,
     ) -> Completion<Step> {
-        match opcode {
-            Opcode::HasGlobal => frame.set(value, self.has_global_binding(key)?),
-            Opcode::DeleteGlobal => frame.set(value, self.delete_binding(key)?),
-            Opcode::InitializeGlobal => self.initialize_binding(key, frame.get(value)),
-            Opcode::SetHoistedGlobal if self.has_lexical_declaration(key) => {}
-            Opcode::SetHoistedGlobal => {
-                let global = self.global_object();
-                return self.write_from(frame, global, key, frame.get(value), global.into());
-            }
-            _ => {
-                let object = self.require_object(frame.get(object))?;
-                match opcode {
-                    Opcode::GetBinding => return self.get_binding_value(frame, value, object, key),
-                    Opcode::SetBinding => {
-                        return self.set_mutable_binding(frame, object, key, frame.get(value));
-                    }
-                    _ => self.declare_binding(object, key)?,
-                }
-            }
+        if self.has_lexical_declaration(key) {
+            return Ok(Step::Run);
         }
-        Ok(Step::Run)
+        let global = self.global_object();
+        self.write_from(frame, global, key, value, global.into())
     }
 }

@@ -3,11 +3,15 @@
 use super::coroutine::CoroutineState;
 use super::driver::Step;
 use super::frame::{Frame, FrameFlags, Link};
+use super::general::Effect;
 use crate::bytecode::instructions::{Iteration, Resumption, Suspension};
-use crate::bytecode::{Cursor, Format, Opcode, Register};
+use crate::bytecode::{Cursor, Format, Register};
 use crate::heap::{Attributes, Family, ObjectFlags, ObjectId, PropertyKey, Value, names};
-use crate::runtime::{Completion, Context, Intrinsic, IteratorRecord, List};
+use crate::runtime::{Completion, Context, FREE_PROTOTYPE_HOPS, Intrinsic, IteratorRecord, List};
 use hashbrown::HashSet;
+
+/// Of an object and its prototypes together.
+const MOST_CACHED_KEYS: u32 = 2048;
 
 impl Context {
     /// Whether iterating over the value would do no more than read its indices up to its length.
@@ -25,63 +29,91 @@ impl Context {
             && self.cached_data(prototype, names::RETURN) == Some(Value::UNDEFINED)
     }
 
-    pub(super) fn iteration(&mut self, frame: Frame, cursor: Cursor) -> Completion<Step> {
-        let Iteration { offset, record, value } = cursor.operands();
+    /// Lets a plain array stand for its iterator, where the instruction allows that.
+    #[inline]
+    pub(super) fn starts_on_plain_array(
+        &mut self,
+        frame: Frame,
+        Iteration { offset, record, value }: Iteration,
+    ) -> bool {
+        let starts = offset > 0 && self.iterates_as_plain_array(frame.get(value));
+        if starts {
+            frame.set(record, frame.get(value));
+            frame.set(record.plus(1), 0);
+            frame.set(record.plus(2), false);
+        }
+        starts
+    }
+
+    pub(super) fn call_iterator_method(
+        &mut self,
+        frame: Frame,
+        Iteration { record, value, .. }: Iteration,
+        is_async: bool,
+    ) -> Completion<Effect> {
+        let subject = frame.get(value);
+        frame.set(record.plus(2), false);
+        Ok(match self.iterator_method(subject, is_async)? {
+            Some(method) => Effect::Step(self.call_into(record, method, subject, &[])),
+            None => Effect::Jumps(true),
+        })
+    }
+
+    pub(super) fn iterator_step(&mut self, frame: Frame, cursor: Cursor) -> Completion<Effect> {
+        if let Some(step) = self.step_generator(frame, cursor) {
+            return Ok(Effect::Step(step));
+        }
+        let Iteration { record, value, .. } = cursor.operands();
         let (next, done) = (record.plus(1), record.plus(2));
-        let jumps = match cursor.opcode() {
-            opcode @ (Opcode::GetIterator | Opcode::GetAsyncIterator) => {
-                let subject = frame.get(value);
-                frame.set(done, false);
-                if let Some(method) =
-                    self.iterator_method(subject, opcode == Opcode::GetAsyncIterator)?
-                {
-                    return Ok(self.call_into(record, method, subject, &[]));
-                }
-                true
+        let was_done = frame.get(done) == Value::TRUE;
+        frame.set(done, true);
+        let stepped = match (frame.get(record), frame.get(next)) {
+            _ if was_done => None,
+            (array, index) if index.is_number() => {
+                self.step_plain_array(frame, next, array, index)?
             }
-            Opcode::IteratorStep => {
-                let was_done = frame.get(done) == Value::TRUE;
-                frame.set(done, true);
-                let stepped = match (frame.get(record), frame.get(next)) {
-                    _ if was_done => None,
-                    (array, index) if index.is_number() => {
-                        self.step_plain_array(frame, next, array, index)?
-                    }
-                    (iterator, next) => match self.direct_step(next) {
-                        Some(step) => step(self, iterator)?,
-                        None => return Ok(self.call_into(value, next, iterator, &[])),
-                    },
-                };
-                frame.set_resume(cursor.advance(2 * Iteration::SIZE));
-                deliver(frame, done, value, stepped)
-            }
-            Opcode::IteratorUnpack => {
-                let unpacked = self.iterator_result_value(frame.get(value))?;
-                deliver(frame, done, value, unpacked)
-            }
-            // The hot loop has tried the generator.
-            Opcode::DelegateStep => true,
-            Opcode::DelegateUnpack => {
-                let stepped = self.vm.stepped.take();
-                frame.set(done, stepped == Some(true));
-                stepped.is_none()
-            }
-            Opcode::GetReturnMethod => {
-                let is_closed = frame.get(done) == Value::TRUE || frame.get(next).is_number();
-                let method = if is_closed {
-                    None
-                } else {
-                    self.get_method(frame.get(record), names::RETURN)?
-                };
-                frame.set(value, method);
-                method.is_none()
-            }
-            Opcode::NextKey => {
-                self.next_key(frame, record)?.map(|key| frame.set(value, key)).is_some()
-            }
-            _ => self.append_plain_array(frame.get(record), frame.get(value))?,
+            (iterator, next) => match self.direct_step(next) {
+                Some(step) => step(self, iterator)?,
+                None => return Ok(Effect::Step(self.call_into(value, next, iterator, &[]))),
+            },
         };
-        Ok(if jumps { self.jump(frame, cursor, offset) } else { Step::Run })
+        frame.set_resume(cursor.advance(2 * Iteration::SIZE));
+        Ok(Effect::Jumps(deliver(frame, done, value, stepped)))
+    }
+
+    pub(super) fn iterator_unpack(
+        &mut self,
+        frame: Frame,
+        Iteration { record, value, .. }: Iteration,
+    ) -> Completion<bool> {
+        let unpacked = match self.vm.stepped.take() {
+            Some(is_done) => (!is_done).then_some(frame.get(value)),
+            None => self.iterator_result_value(frame.get(value))?,
+        };
+        Ok(deliver(frame, record.plus(2), value, unpacked))
+    }
+
+    pub(super) fn delegate_unpack(
+        &mut self,
+        frame: Frame,
+        Iteration { record, .. }: Iteration,
+    ) -> bool {
+        let stepped = self.vm.stepped.take();
+        frame.set(record.plus(2), stepped == Some(true));
+        stepped.is_none()
+    }
+
+    pub(super) fn get_return_method(
+        &mut self,
+        frame: Frame,
+        Iteration { record, value, .. }: Iteration,
+    ) -> Completion<bool> {
+        let is_closed =
+            frame.get(record.plus(2)) == Value::TRUE || frame.get(record.plus(1)).is_number();
+        let method =
+            if is_closed { None } else { self.get_method(frame.get(record), names::RETURN)? };
+        method.into_iter().for_each(|method| frame.set(value, method));
+        Ok(method.is_none())
     }
 
     /// `None` only if there is no `@@asyncIterator`.
@@ -170,7 +202,12 @@ impl Context {
         Some(Step::Run)
     }
 
-    fn append_plain_array(&mut self, target: Value, source: Value) -> Completion<bool> {
+    pub(super) fn append_plain_array(
+        &mut self,
+        frame: Frame,
+        Iteration { record, value, .. }: Iteration,
+    ) -> Completion<bool> {
+        let (target, source) = (frame.get(record), frame.get(value));
         let Some(array) =
             self.as_dense_array(source).filter(|_| self.iterates_as_plain_array(source))
         else {
@@ -202,6 +239,7 @@ impl Context {
             frame.set(state, object);
             match self.cached_enumeration(object) {
                 Some(keys) => keys,
+                None if self.can_cache_enumeration(object) => self.cache_enumeration(object)?,
                 None => self.enumerate_object_properties(object)?,
             }
         };
@@ -220,24 +258,46 @@ impl Context {
             .then_some(keys)
     }
 
+    /// Whether its shape tells its keys, and finding them is so little work that it can be free.
+    fn can_cache_enumeration(&self, object: ObjectId) -> bool {
+        let (heap, mut keys) = (&self.heap, 0);
+        let mut chain =
+            std::iter::successors(Some(object), |&object| heap.prototype_of(object)).enumerate();
+        !heap[heap[object].shape()].is_dictionary()
+            && heap[object].elements.is_empty()
+            && !heap.prototypes_have_indices
+            && chain.all(|(depth, holder)| {
+                let shape = &heap[heap[holder].shape()];
+                keys += shape.slot_count();
+                matches!(shape.family, Family::Ordinary | Family::Array)
+                    && depth < FREE_PROTOTYPE_HOPS
+                    && keys <= MOST_CACHED_KEYS
+            })
+    }
+
+    /// Costs no fuel, as finding the keys cached costs none.
+    fn cache_enumeration(&mut self, object: ObjectId) -> Completion<List> {
+        let keys = self.free_of_fuel(&mut |cx| cx.enumerate_object_properties(object))?;
+        for prototype in std::iter::successors(self.heap.prototype_of(object), |&object| {
+            self.heap.prototype_of(object)
+        }) {
+            self.heap[prototype].add_flags(ObjectFlags::WATCHED);
+        }
+        // A collection on the way may have started the epochs again.
+        self.items_mut(keys)[0] = Value::int(self.heap.epoch.cast_signed());
+        let shape = self.heap[object].shape();
+        self.heap[shape].enumeration = Some(keys.0);
+        Ok(keys)
+    }
+
     /// <https://tc39.es/ecma262/#sec-enumerate-object-properties>
     fn enumerate_object_properties(&mut self, object: ObjectId) -> Completion<List> {
         let keys = self.list_from(&[Value::int(self.heap.epoch.cast_signed())]);
-        let shape = self.heap[object].shape();
-        let mut is_cacheable =
-            !self.heap[shape].is_dictionary() && self.heap[object].elements.is_empty();
         let mut visited: Vec<List> = Vec::new();
         let mut seen: HashSet<u64> = HashSet::new();
         let mut current = Some(object);
         while let Some(holder) = current {
             self.charge(1)?;
-            is_cacheable &= matches!(
-                self.heap[self.heap[holder].shape()].family,
-                Family::Ordinary | Family::Array
-            );
-            if is_cacheable && holder != object {
-                self.heap[holder].add_flags(ObjectFlags::WATCHED);
-            }
             let own = self.own_property_keys(holder)?;
             let count = self.items(own).len();
             self.metered(0..count).for_each(|cx, position| {
@@ -262,9 +322,6 @@ impl Context {
             visited.push(own);
             current = self.get_prototype_of(holder)?;
         }
-        if is_cacheable && self.heap[object].shape() == shape {
-            self.heap[shape].enumeration = Some(keys.0);
-        }
         Ok(keys)
     }
 
@@ -279,16 +336,23 @@ impl Context {
     }
 
     /// Skips the keys that have been deleted since the loop began.
-    fn next_key(&mut self, frame: Frame, state: Register) -> Completion<Option<Value>> {
+    pub(super) fn next_key(
+        &mut self,
+        frame: Frame,
+        Iteration { record: state, value, .. }: Iteration,
+    ) -> Completion<bool> {
         let keys = List(self.require_object(frame.get(state.plus(1)))?);
-        let first = self.to_length(frame.get(state.plus(2)))? as usize;
-        let count = self.items(keys).len();
-        self.metered(first..count).find_map(|cx, position| {
-            let (object, key) = (cx.require_object(frame.get(state))?, cx.key_at(keys, position));
+        for position in self.to_length(frame.get(state.plus(2)))? as usize..self.items(keys).len() {
+            let (object, key) =
+                (self.require_object(frame.get(state))?, self.key_at(keys, position));
             frame.set(state.plus(2), position + 1);
-            let is_there = cx.is_proxy(object) || cx.has_property(object, key)?;
-            Ok(is_there.then(|| cx.items(keys)[position]))
-        })
+            if self.is_proxy(object) || self.scoped(|cx| cx.has_property(object, key))? {
+                frame.set(value, self.items(keys)[position]);
+                return Ok(true);
+            }
+            self.charge(1)?;
+        }
+        Ok(false)
     }
 }
 

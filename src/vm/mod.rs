@@ -14,6 +14,7 @@ mod coroutine;
 mod debugging;
 mod dispatch;
 mod driver;
+mod expressions;
 mod frame;
 mod general;
 mod globals;
@@ -22,11 +23,17 @@ mod property;
 mod quick;
 mod stack;
 mod trace;
+mod unchecked;
 
 pub(crate) use async_generator::ASYNC_GENERATOR_METHODS;
 pub(crate) use coroutine::GENERATOR_METHODS;
 pub(crate) use debugging::ContextRecord;
 pub(crate) use driver::Progress;
-pub(crate) use frame::{Call, HEADER_SLOTS};
+pub(crate) use frame::Call;
 pub(crate) use stack::Machine;
 pub(crate) use trace::{Activation, ActivationKind, StackTrace};
+
+/// What a binding of a new environment costs.
+const TICKS_PER_BINDING: i32 = 4;
+/// What a native function that gives a value costs its caller.
+const NATIVE_CALL_COST: i32 = 64;

@@ -2,7 +2,7 @@
 
 use super::driver::Step;
 use super::frame::Frame;
-use crate::bytecode::instructions::Named;
+use crate::bytecode::instructions::{Named, Store, Super};
 use crate::bytecode::{CodeFlags, Register};
 use crate::heap::{Attributes, ObjectFlags, ObjectId, PropertyKey, Value, names};
 use crate::runtime::{Assignment, Completion, Context, OwnProperty};
@@ -91,10 +91,14 @@ impl Context {
         Named { value: out, object, key, .. }: Named,
     ) -> Completion<Step> {
         let base = frame.get(object);
+        if let (Some(string), names::LENGTH) = (base.as_string(), key) {
+            frame.set(out, self.heap[string].len());
+            return Ok(Step::Run);
+        }
         let start = self.search_start(base, key, false)?;
         if let Some(cache) = self.plan_read(start, key) {
             frame.header().resume.set_preceding_cache(cache);
-            let value = self.heap[cache.holder.unwrap_or(start)].slot(cache.slot);
+            let value = self.heap.slot(cache.holder.unwrap_or(start), cache.slot);
             let is_accessor = cache.holder.is_some() && cache.epoch != self.heap.epoch;
             let attributes = if is_accessor { Attributes::ACCESSOR } else { Attributes::empty() };
             return Ok(self.read_property(
@@ -155,7 +159,7 @@ impl Context {
     }
 
     /// With `has_cache`, the running instruction's cache is filled too.
-    pub(super) fn put_value(
+    fn put_value(
         &mut self,
         frame: Frame,
         base: Value,
@@ -175,6 +179,63 @@ impl Context {
             }
         }
         self.write_from(frame, start, key, value, base)
+    }
+
+    pub(super) fn set_named(
+        &mut self,
+        frame: Frame,
+        Named { value, object, key, .. }: Named,
+    ) -> Completion<Step> {
+        self.put_value(frame, frame.get(object), key, frame.get(value), true)
+    }
+
+    pub(super) fn set_element(
+        &mut self,
+        frame: Frame,
+        Store { object, key, value }: Store,
+    ) -> Completion<Step> {
+        let key = self.element_key(frame.get(object), frame.get(key), true)?;
+        self.put_value(frame, frame.get(object), key, frame.get(value), false)
+    }
+
+    pub(super) fn define_element(
+        &mut self,
+        frame: Frame,
+        Store { object, key, value }: Store,
+    ) -> Completion<()> {
+        let key = self.element_key(frame.get(object), frame.get(key), true)?;
+        let object = self.require_object(frame.get(object))?;
+        self.create_data_property_or_throw(object, key, frame.get(value))
+    }
+
+    /// Only an object's conversion can be seen, so any other key is left for its use to convert.
+    #[allow(clippy::wrong_self_convention)]
+    pub(super) fn to_element_key(&mut self, base: Value, key: Value) -> Completion<Value> {
+        if !base.is_nullish() && !key.is_object() {
+            return Ok(key);
+        }
+        Ok(self.element_key(base, key, false)?.to_compact_value())
+    }
+
+    pub(super) fn get_super(
+        &mut self,
+        frame: Frame,
+        Super { value: out, base, key, this }: Super,
+    ) -> Completion<Step> {
+        let key = self.element_key(frame.get(base), frame.get(key), false)?;
+        let start = self.require_object(frame.get(base))?;
+        self.plan_read(start, key);
+        self.read_from(frame, out, start, key, frame.get(this))
+    }
+
+    pub(super) fn set_super(
+        &mut self,
+        frame: Frame,
+        Super { value, base, key, this }: Super,
+    ) -> Completion<Step> {
+        let key = self.element_key(frame.get(base), frame.get(key), true)?;
+        let start = self.require_object(frame.get(base))?;
+        self.write_from(frame, start, key, frame.get(value), frame.get(this))
     }
 
     pub(super) fn define_named(

@@ -5,8 +5,8 @@ use super::frame::Frame;
 use crate::bytecode::instructions::Literal;
 use crate::bytecode::{Cache, Cursor, Opcode};
 use crate::heap::{
-    Attributes, Elements, EnvironmentId, Family, JsString, ObjectData, ObjectFlags, ObjectId,
-    Parts, PropertyKey, Value, names,
+    Attributes, Elements, Family, JsString, ObjectData, ObjectFlags, ObjectId, Parts, PropertyKey,
+    Value, names,
 };
 use crate::runtime::{Context, Intrinsic};
 
@@ -43,15 +43,6 @@ pub(super) fn remainder(left: i32, right: i32) -> Option<i32> {
 
 impl Context {
     #[inline(always)]
-    pub(super) fn outer_environment(&self, frame: Frame, hops: u16) -> EnvironmentId {
-        let mut environment = EnvironmentId::known(frame.header().environment);
-        for _ in 0..hops {
-            environment = EnvironmentId::known(self.heap[environment].outer);
-        }
-        environment
-    }
-
-    #[inline(always)]
     pub(super) fn shared_read(&self, object: ObjectId, key: PropertyKey) -> Option<Value> {
         self.heap.cached_read(object, self.vm.caches.reads.get(self.heap[object].shape(), key)?)
     }
@@ -60,7 +51,7 @@ impl Context {
     #[inline(never)]
     pub(super) fn keyed_read(&self, object: ObjectId, key: PropertyKey) -> Option<Value> {
         self.shared_read(object, key).or_else(|| {
-            Some(self.heap[object].slot(self.plain_slot(object, key, Attributes::empty())?))
+            Some(self.heap.slot(object, self.plain_slot(object, key, Attributes::empty())?))
         })
     }
 
@@ -186,7 +177,7 @@ impl Context {
         {
             return None;
         }
-        let prototype = cell.slot(PROTOTYPE_SLOT).as_object()?;
+        let prototype = self.heap.slot(target, PROTOTYPE_SLOT).as_object()?;
         let Some(mut object) = value.as_object() else { return Some(false) };
         for _ in 0..16 {
             match self.heap.prototype_of(object) {
@@ -206,9 +197,9 @@ impl Context {
         site_end: Cursor,
         room: u8,
     ) -> Option<ObjectId> {
-        let new_target = &self.heap[new_target.as_object()?];
-        let ObjectData::Closure { .. } = new_target.data else { return None };
-        let prototype = Some(new_target.slot(PROTOTYPE_SLOT).as_object()?);
+        let new_target = new_target.as_object()?;
+        let ObjectData::Closure { .. } = self.heap[new_target].data else { return None };
+        let prototype = Some(self.heap.slot(new_target, PROTOTYPE_SLOT).as_object()?);
         let cached = site_end
             .preceding_cache()
             .shape

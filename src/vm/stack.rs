@@ -54,6 +54,8 @@ pub(crate) struct Machine {
     pub(super) request_arguments: Elements,
     /// Whether a generator that was `STEPPING` has just finished, or else yielded.
     pub(super) stepped: Option<bool>,
+    /// In a debug build, leaves every instruction to `general`, to show that nothing depends on which runs it.
+    pub is_general_only: bool,
     /// The budget of a job that has started and not finished.
     pub(super) paused_job: Option<Rc<Budget>>,
     /// An object whose first slot is `undefined`, for caches of absent properties.
@@ -90,11 +92,17 @@ impl Machine {
             request: None,
             request_arguments: Elements::default(),
             stepped: None,
+            is_general_only: false,
             paused_job: None,
             absent_holder: None,
             last_throw: None,
             job_state: [Value::UNDEFINED; 2],
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn skips_fast_paths(&self) -> bool {
+        cfg!(debug_assertions) && self.is_general_only
     }
 
     pub fn depth(&self) -> u32 {
@@ -166,6 +174,7 @@ impl Machine {
             watched_depth: _,
             current_segment: _,
             stepped: _,
+            is_general_only: _,
             paused_job: _,
         } = self;
         for frame in self.frames() {

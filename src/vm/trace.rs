@@ -186,7 +186,9 @@ impl Context {
         this: Value,
     ) -> Activation {
         let record = &self.heap[site.0];
-        let name = callee.as_object().and_then(|callee| self.peek_string(callee, names::NAME));
+        let name = callee
+            .as_object()
+            .and_then(|callee| self.peek_unrooted(callee, names::NAME)?.as_string());
         let is_method = record.function.is_some() && kind != ActivationKind::Constructing;
         let class = if is_method { self.receiver_class(this, record.realm) } else { None };
         let [name, class] = [name, class].map(|text| text.unwrap_or(JsString::EMPTY));
@@ -231,9 +233,9 @@ impl Context {
         }
         let class = match self.is_callable(this.into()) {
             true => this,
-            false => self.peek(this, names::CONSTRUCTOR)?.as_object()?,
+            false => self.peek_unrooted(this, names::CONSTRUCTOR)?.as_object()?,
         };
-        self.peek_string(class, names::NAME).filter(|&name| name != JsString::EMPTY)
+        self.peek_unrooted(class, names::NAME)?.as_string().filter(|&name| name != JsString::EMPTY)
     }
 
     pub fn write_frames(&mut self, activations: &[Activation], text: &mut String) {

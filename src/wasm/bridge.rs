@@ -30,6 +30,10 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn resolve(this: &Bridge, specifier: &str, base_url: Option<&str>) -> String;
 
+    /// The memory has reached its maximum. This never returns.
+    #[wasm_bindgen(method)]
+    pub fn exhausted(this: &Bridge);
+
     #[wasm_bindgen(method, js_name = monotonicTime)]
     pub fn monotonic_time(this: &Bridge) -> f64;
 

@@ -59,6 +59,10 @@ impl Host for PackageHost {
         }
     }
 
+    fn release_unused(&self, cx: &mut Context) -> bool {
+        super::transfer::functions::release_unused(cx)
+    }
+
     fn job_failed(&self, cx: &mut Context, failure: Throw) {
         outcomes::job_failed(cx, failure);
     }

@@ -36,16 +36,22 @@ pub fn start(
     call_depth: f64,
     seed: f64,
     is_worker: bool,
+    stress_period: u32,
+    is_general_only: bool,
 ) {
     bridge::connect(bridge);
+    crate::heap::on_exhaustion(|| bridge::with(bridge::Bridge::exhausted));
     let limits = Limits { memory_bytes: memory_bytes as usize, call_depth: call_depth as u32 };
     let mut cx = Context::new(Rc::new(host::PackageHost { seed: seed.to_bits() }), limits);
     if is_worker {
         cx.meter.assume_small_stack();
     }
     // In the stress build, the package's own tests find the values that are not rooted here.
-    #[cfg(all(feature = "test262", debug_assertions))]
-    cx.meter.set_collector_stress(1);
+    if cfg!(debug_assertions) {
+        cx.meter.set_collector_stress(stress_period);
+        cx.vm.is_general_only = is_general_only;
+        std::panic::set_hook(Box::new(|panic| wasm_bindgen::throw_str(&panic.to_string())));
+    }
     CONTEXT.set(Some(cx));
 }
 

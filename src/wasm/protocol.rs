@@ -50,6 +50,9 @@ pub(super) enum Event {
     LoadWithdrawn,
     PromiseDropped,
     FunctionsCollected,
+    TakeTurn,
+    CollectSoon,
+    CollectNow,
     Modules,
     Debug,
 }

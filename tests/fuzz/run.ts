@@ -1,4 +1,4 @@
-// npm run fuzz [-- --seconds 600] [parser | regexp | json | transfer …]
+// npm run fuzz [-- --seconds 600] [parser | regexp | json | transfer | program …]
 // The corpus and the inputs that fail are kept in .cache/fuzz. A finding's test is a line in seeds/.
 
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -7,7 +7,7 @@ import { parseArgs } from "node:util";
 import { buildPackage } from "../../scripts/lib/package.ts";
 import { announce, Failure, main, output, root, run } from "../../scripts/lib/process.ts";
 
-const TARGETS = ["parser", "regexp", "json", "transfer"];
+const TARGETS = ["parser", "regexp", "json", "transfer", "program"];
 /** What cargo-fuzz passes, less the sanitizer, which needs a nightly Rust. */
 const COVERAGE_FLAGS = [
   "-Cpasses=sancov-module",
@@ -54,9 +54,10 @@ await main(async () => {
   for (const target of positionals.length > 0 ? positionals : TARGETS) {
     if (!TARGETS.includes(target)) throw new Failure(`The targets are ${TARGETS.join(", ")}.`);
     announce(`Fuzzing ${target} for ${values.seconds} s`);
-    if (target === "transfer") {
-      if (!process.env["CLOCHE_PKG"]) await buildPackage();
-      run(process.execPath, [join(crate, "transfer.js"), values.seconds]);
+    if (target === "transfer" || target === "program") {
+      const folder = process.env["CLOCHE_PKG"] ?? (await buildPackage({ variant: "stress", quick: true }));
+      const env = { CLOCHE_PKG: folder, CLOCHE_STRESS: "101" };
+      run(process.execPath, [join(crate, "generated.js"), target, values.seconds], { env });
     } else {
       fuzzNatively((fuzzer ??= buildFuzzer()), target, values.seconds);
     }

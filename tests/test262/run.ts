@@ -11,6 +11,7 @@ import { Worker } from "./worker.ts";
 
 const USAGE = `npm run test262 -- [options] [folder or file …]
   --stress      collect at every safepoint, with debug assertions on
+  --general     run no fast path of the hot loop, with debug assertions on
   --step        pause at every statement, and take the debugger's views (less often in a long test)
   --sample N    run every Nth test
   --verbose     say why each test failed, known failures too
@@ -30,6 +31,7 @@ const { values: options, positionals } = parseArgs({
   options: {
     help: { type: "boolean" },
     stress: { type: "boolean", default: false },
+    general: { type: "boolean", default: false },
     step: { type: "boolean", default: false },
     sample: { type: "string", default: "1" },
     verbose: { type: "boolean", default: false },
@@ -39,12 +41,14 @@ const { values: options, positionals } = parseArgs({
   },
 });
 
+const MODE_FLAGS = [...(options.step ? ["stepped"] : []), ...(options.general ? ["general"] : [])];
+
 async function workerCommand(suite: string): Promise<[string, ...string[]]> {
   if (options.native) {
     run("cargo", ["build", "--quiet", "--features=test262", "--example=test262"]);
     return [resolve(root, process.env["CARGO_TARGET_DIR"] ?? "target", "debug/examples/test262"), suite];
   }
-  const variant = options.stress ? "stress" : "test262";
+  const variant = options.stress || options.general ? "stress" : "test262";
   const wasm = join(await buildPackage({ variant, quick: options.quick }), "cloche.wasm");
   const glue = join(root, ".cache/build", variant, "glue.js");
   return [process.execPath, join(root, "tests/test262/wasm-worker.js"), suite, wasm, glue];
@@ -56,7 +60,7 @@ async function runMode(worker: Worker, test: Test, mode: number): Promise<string
     const isLast = attempt === periods.length - 1;
     const limit = isLast ? TIME_LIMIT : STRESS_TIME_LIMIT * 2 ** attempt;
     const output = await worker.run(
-      requestsFor(options.step ? { ...test, flags: [...test.flags, "stepped"] } : test, period, limit)[mode] ?? "",
+      requestsFor({ ...test, flags: [...test.flags, ...MODE_FLAGS] }, period, limit)[mode] ?? "",
       limit + TIME_LIMIT,
     );
     if (isLast || !/!\w+ (TimeOut|LimitError: Some\(Cpu\))/.test(output)) return output;

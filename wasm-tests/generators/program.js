@@ -19,7 +19,7 @@ for (let index = 0; index < tasks.length; index++) await tasks[index];
 for (const closure of closures) guarded("closure", () => note("closure", closure()));
 return log;`;
 
-class ProgramWriter {
+export class ProgramWriter {
   #count = 0;
 
   constructor(seed) {
@@ -146,11 +146,12 @@ class ProgramWriter {
     });
     return `{ const steps = ${call};\n${steps.join("\n")} }`;
   }
+
+  program(depth) {
+    const strict = this.random.chance(0.5) ? `"use strict";` : "";
+    const calls = this.random.several(3, 5, () => this.call({ depth }));
+    return `(async () => { ${strict} ${PRELUDE}\n${calls.join("\n")}\n${ENDING} })()`;
+  }
 }
 
-export function generateProgram(seed) {
-  const writer = new ProgramWriter(seed);
-  const strict = writer.random.chance(0.5) ? `"use strict";` : "";
-  const calls = writer.random.several(3, 5, () => writer.call({ depth: 4 }));
-  return `(async () => { ${strict} ${PRELUDE}\n${calls.join("\n")}\n${ENDING} })()`;
-}
+export const generateProgram = (seed) => new ProgramWriter(seed).program(4);

@@ -206,6 +206,9 @@ function prepare(globalNames, valueName) {
   };
 }
 
+/** Declares `findBuiltins` and `operations`. */
+export const BUILTIN_FINDERS = [operations, samples, findBuiltins].join("\n");
+
 const hostile = hostileValues(0);
 
 export const VALUE_NAMES = Object.keys(hostile);

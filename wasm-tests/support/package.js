@@ -36,3 +36,6 @@ export async function debuggerFor(test, options = {}) {
   };
   return Object.assign(session, reports, { settled });
 }
+
+/** It checks itself, is slower, and keeps freed cells out of use. */
+export const isStressBuild = packageFolder.endsWith("pkg-stress");

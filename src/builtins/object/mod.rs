@@ -218,7 +218,7 @@ fn list_from_shape(cx: &mut Context, object: ObjectId, part: Part, list: List) -
             cx.heap[list.0].elements.resize(0);
             return Ok(false);
         }
-        let item = part.of(cx, property.key.as_atom().into(), cx.heap[object].slot(slot as u32));
+        let item = part.of(cx, property.key.as_atom().into(), cx.heap.slot(object, slot as u32));
         cx.heap[list.0].elements.push(item);
     }
     cx.sync_array_length(list.0);

@@ -89,6 +89,16 @@ pub(super) fn lend(cx: &mut Context, id: u32, loan: Loan) {
     let functions = cx.agent_state::<Functions>();
     functions.loans.entry(id).or_insert((loan, realm));
     functions.loan_ids.insert(loan.identity(), id);
+    super::pressure::note_loan(cx);
+}
+
+/// The last resort of a sandbox that is full. Says whether any function was released.
+pub(crate) fn release_unused(cx: &mut Context) -> bool {
+    let count = cx.agent_state::<Functions>().loans.len();
+    if count > 0 {
+        bridge::send(cx, Event::CollectNow, 0, &[]);
+    }
+    cx.agent_state::<Functions>().loans.len() < count
 }
 
 /// The function and its `this`.

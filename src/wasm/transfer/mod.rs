@@ -7,6 +7,7 @@ mod decode;
 mod encode;
 pub(super) mod functions;
 pub(super) mod kinds;
+mod pressure;
 pub(super) mod promises;
 mod wire;
 
