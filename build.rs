@@ -9,9 +9,7 @@ use std::{env, fs};
 fn main() -> std::io::Result<()> {
     let mut functions = BTreeMap::new();
     gather(Path::new("src/builtins"), &mut functions)?;
-    if env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|architecture| architecture == "wasm32") {
-        gather(Path::new("src/wasm/web"), &mut functions)?;
-    }
+    gather(Path::new("src/web"), &mut functions)?;
     let mut table = String::from("&[\n");
     for (name, source) in functions {
         let _ =

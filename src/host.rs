@@ -1,13 +1,28 @@
 //! The trait through which the engine reaches the outside: the specification's Host* hooks.
 
-use crate::heap::{ObjectId, Tracer};
+use crate::heap::{ObjectId, Tracer, Value};
 use crate::modules::{self, LoadTicket, Module, ModuleType};
-use crate::runtime::{Completion, Context, Job, Throw};
+use crate::runtime::{Completion, Context, Job, NativeFunction, Throw};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum ConsoleLevel {
+    Log,
+    Info,
+    Warn,
+    Error,
+    Debug,
+}
 
 /// Hooks take `&self` because guest code that they run may call them again.
 pub(crate) trait Host: std::any::Any {
     /// Milliseconds on a clock that never goes back. It times budgets and slices.
     fn monotonic_time(&self) -> f64;
+
+    /// The clock of timers, which is virtual in a deterministic sandbox.
+    fn timer_time(&self) -> f64 {
+        self.monotonic_time()
+    }
 
     /// What `Date.now` gives.
     fn epoch_time(&self) -> f64;
@@ -76,6 +91,22 @@ pub(crate) trait Host: std::any::Any {
         _module_type: ModuleType,
     ) {
         modules::finish_loading_imported_module(cx, ticket, Err("this host has no modules".into()));
+    }
+
+    /// A line of the guest's console. The embedder's own code may run before this returns.
+    fn print(&self, _cx: &mut Context, _level: ConsoleLevel, _text: &str) {}
+
+    /// The values of the console call that is about to be printed.
+    fn note_logged_values(&self, _cx: &mut Context, _values: &[Value]) {}
+
+    /// The native functions that the host's own self-hosted code calls by name.
+    fn self_hosting_helpers(&self) -> &'static [&'static [NativeFunction]] {
+        &[]
+    }
+
+    /// Asks for a service by name, and gives its answer.
+    fn ask_service(&self, cx: &mut Context, _request: &[u8]) -> Completion<Value> {
+        Err(cx.type_error("This host has no services"))
     }
 
     /// For a debugger: a module has a new status, or its body is about to run.

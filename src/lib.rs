@@ -6,6 +6,7 @@
 mod builtins;
 mod bytecode;
 mod compiler;
+mod embedding;
 #[cfg(all(feature = "fuzzing", not(target_arch = "wasm32")))]
 mod fuzzing;
 mod heap;
@@ -20,6 +21,7 @@ mod test262;
 mod vm;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
+mod web;
 
 #[cfg(all(feature = "fuzzing", not(target_arch = "wasm32")))]
 pub use fuzzing::fuzz_target;

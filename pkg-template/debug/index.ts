@@ -2,13 +2,13 @@
 
 import type { ModuleRecordView, Sandbox } from "cloche";
 import type * as Api from "cloche/debug";
-import { createClock } from "../clock.ts";
-import { compileEngine, type Engine, instantiateEngine } from "../engine.ts";
+import { createClock } from "../sandbox/clock.ts";
+import { compileEngine, type Engine, instantiateEngine } from "../engine/instance.ts";
 import { ClosedError } from "../errors.ts";
-import { requireString } from "../options.ts";
-import { ANALYSIS_PARTS, DebugCommand, EXCEPTION_MODES, GOALS } from "../protocol.ts";
-import { OptionChecker } from "../stray-options.ts";
-import { DISPOSE } from "../transfer/crossings.ts";
+import { requireString } from "../sandbox/options.ts";
+import { DebugCommand } from "#protocol";
+import { OptionChecker } from "../sandbox/stray-options.ts";
+import { DISPOSE } from "../transfer/references.ts";
 import { Recording } from "./recording.ts";
 import { Run } from "./run.ts";
 
@@ -21,6 +21,9 @@ interface EnginePause extends Api.Pause {
 type Evaluation = ReturnType<Api.Debugger["evaluate"]>;
 
 const NO_FRAME = -1;
+const GOALS = [undefined, "over", "into", "out", "job", "module"] as const;
+const EXCEPTION_MODES = ["none", "uncaught", "all"] as const;
+const ANALYSIS_PARTS = ["tree", "scopes", "entries", "bytecode"] as const;
 
 export async function createDebugger(options: Api.DebuggerOptions = {}): Promise<Api.Debugger> {
   new OptionChecker().sandbox(options, "createDebugger");
@@ -72,7 +75,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   }
 
   get usage(): Sandbox["usage"] {
-    return this.#run.agent.usage;
+    return this.#run.host.usage;
   }
 
   get pauseOnExceptions(): Api.Debugger["pauseOnExceptions"] {
@@ -101,7 +104,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   }
 
   #configure(): void {
-    if (this.#run.agent.isClosed) return;
+    if (this.#run.host.connection.isClosed) return;
     this.#run.tell(
       DebugCommand.Configure,
       EXCEPTION_MODES.indexOf(this.#exceptions) * 2 + Number(!this.#breakpointsActive),
@@ -120,13 +123,13 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
 
   #watchForIdle(): void {
     const [watch, run] = [++this.#idleWatch, this.#run];
-    void run.agent.idle().then(() => {
+    void run.host.loop.idle().then(() => {
       if (watch !== this.#idleWatch || run.isPaused) return;
       // A step that ran off the end must not stop the next run.
-      if (!run.agent.isClosed) run.tell(DebugCommand.Resume, 0);
+      if (!run.host.connection.isClosed) run.tell(DebugCommand.Resume, 0);
       this.#endReplay();
       this.#recording.startClock();
-      this.#setState(run.agent.isClosed ? "closed" : "idle");
+      this.#setState(run.host.connection.isClosed ? "closed" : "idle");
     });
     this.#setState("running");
   }
@@ -223,14 +226,14 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
       this.#setState("closed");
       return { limit: "memory" };
     } finally {
-      this.#run.agent.wake();
+      this.#run.host.loop.wake();
       if (this.#state === "idle") this.#watchForIdle();
     }
   }
 
   /** A closed sandbox has nothing to show, and a view that ran out of time gives what an evaluation would. */
   #view<View extends object>(empty: View, command: DebugCommand, number?: number, ...texts: string[]): View {
-    const view = this.#run.agent.isClosed ? empty : this.#run.ask<View>(command, number, ...texts);
+    const view = this.#run.host.connection.isClosed ? empty : this.#run.ask<View>(command, number, ...texts);
     return "limit" in view ? empty : view;
   }
 
@@ -259,7 +262,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   }
 
   modules(): ModuleRecordView[] {
-    return this.#run.agent.isClosed ? [] : this.#run.agent.inspectModules(this.#run.realm);
+    return this.#run.host.connection.isClosed ? [] : this.#run.host.realms.inspectModules(this.#run.realm);
   }
 
   analyze(

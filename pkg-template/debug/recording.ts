@@ -1,7 +1,7 @@
 // All that the host has told a run, in order, so that the run can be repeated.
 
-import type { Clock } from "../clock.ts";
-import type { TaskName } from "../director.ts";
+import type { Clock } from "../sandbox/clock.ts";
+import type { TaskName } from "../sandbox/debugger-hooks.ts";
 import type { LoadedModule } from "../loader/fetcher.ts";
 
 /** A sequence that is read back after `rewind`, and grows once it has run out. Repeats take no room. */

@@ -2,31 +2,28 @@
 
 import type { GuestError, LimitError } from "cloche";
 import type { DebuggerOptions, Entry, ValueView } from "cloche/debug";
-import { Agent, notify } from "../agent.ts";
-import type { Clock } from "../clock.ts";
-import type { Director, TaskName } from "../director.ts";
-import type { Engine } from "../engine.ts";
+import { SandboxHost, notify } from "../sandbox/host.ts";
+import type { Clock } from "../sandbox/clock.ts";
+import type { DebugEvent, DebuggerHooks, TaskName } from "../sandbox/debugger-hooks.ts";
+import type { Engine } from "../engine/instance.ts";
 import { ClosedError } from "../errors.ts";
 import type { LoadedModule } from "../loader/fetcher.ts";
-import { Action, DebugCommand, DebugEvent } from "../protocol.ts";
-import { readModuleRecords } from "../reports.ts";
-import type { RealmState } from "../transfer/crossings.ts";
-import type { Decoder } from "../transfer/decode.ts";
-import type { Message } from "../transfer/encode.ts";
+import { Action, DebugCommand } from "#protocol";
+import type { RealmState } from "../transfer/references.ts";
+import { Message } from "../transfer/encode.ts";
 import type { Recording } from "./recording.ts";
 
-export class Run implements Director {
+export class Run implements DebuggerHooks {
   readonly seed: number;
   readonly loopClock: Clock;
   readonly guestClock: Clock;
   readonly paused: () => void;
-  readonly agent: Agent;
+  readonly host: SandboxHost;
   readonly realm: RealmState;
   isPaused = false;
   #isDisposed = false;
   readonly #recording: Recording;
   readonly #options: DebuggerOptions;
-  #answer = "null";
   #logged: ValueView[] = [];
   readonly #results: ValueView[] = [];
 
@@ -41,20 +38,21 @@ export class Run implements Director {
     const { onConsole, onError, limits, modules, globals, exposeEngine } = options;
     const withValues = (entry: Omit<Parameters<NonNullable<typeof onConsole>>[0], "values">): void =>
       onConsole?.({ ...entry, values: this.#logged.splice(0) });
-    this.agent = new Agent(engine, { limits, modules, onError, onConsole: onConsole && withValues }, this);
-    this.realm = this.agent.createRealm();
-    if (globals) this.agent.setGlobals(this.realm, Object.entries(globals), globals);
+    this.host = new SandboxHost(engine, { limits, modules, onError, onConsole: onConsole && withValues }, this);
+    this.realm = this.host.realms.create();
+    if (globals) this.host.realms.setGlobals(this.realm, Object.entries(globals), globals);
     this.tell(DebugCommand.Configure);
     if (exposeEngine) this.tell(DebugCommand.ExposeEngine);
   }
 
-  tell(command: DebugCommand, number = 0, ...texts: string[]): void {
-    this.agent.debug(this.realm, command, number, texts);
+  tell(command: DebugCommand, number = 0, ...texts: string[]): string {
+    const message = new Message(this.host.references, this.realm);
+    for (const text of texts) message.add(text);
+    return this.host.connection.command((engine) => engine.debug(command, number), message);
   }
 
   ask<Answer>(command: DebugCommand, number = 0, ...texts: string[]): Answer {
-    this.tell(command, number, ...texts);
-    return JSON.parse(this.#answer) as Answer;
+    return JSON.parse(this.tell(command, number, ...texts)) as Answer;
   }
 
   start(entry: Entry): void {
@@ -62,7 +60,7 @@ export class Run implements Director {
       entry.type === "script" ? [Action.Script, entry.source, entry.url] : [Action.Import, entry.specifier, undefined];
     const { onResult, onError = console.error } = this.#options;
     const write = (message: Message): void => operands.forEach((operand) => message.add(operand));
-    this.agent.start({ realm: this.realm, action, write }, undefined, {
+    this.host.calls.start({ realm: this.realm, action, write }, undefined, {
       resolve: () => {
         const result = this.#results.shift();
         notify(() => onResult?.(entry, entry.type === "script" ? result : undefined), undefined);
@@ -76,12 +74,12 @@ export class Run implements Director {
   resume(command: DebugCommand, number: number): void {
     this.tell(command, number);
     this.isPaused = false;
-    this.agent.wake();
+    this.host.loop.wake();
   }
 
   dispose(): void {
     this.#isDisposed = true;
-    this.agent.dispose();
+    this.host.dispose();
   }
 
   recordedTask(): TaskName | (() => void) | undefined {
@@ -106,13 +104,9 @@ export class Run implements Director {
     queueMicrotask(() => this.#isDisposed || this.#options.onModuleEvent?.({ ...event, time }));
   }
 
-  handle(event: DebugEvent, message: Decoder): void {
-    const text = message.string();
-    if (event === DebugEvent.Answer) this.#answer = text;
-    else if (event === DebugEvent.Logged) this.#logged = JSON.parse(text) as ValueView[];
-    else if (event === DebugEvent.Result) this.#results.push(...(JSON.parse(text) as ValueView[]));
-    else
-      for (const record of readModuleRecords(message))
-        this.#announce({ type: text as "executing", url: record.url, record });
+  handle(event: DebugEvent): void {
+    if (event.type === "logged") this.#logged = JSON.parse(event.json) as ValueView[];
+    else if (event.type === "runEnded") this.#results.push(...(JSON.parse(event.json) as ValueView[]));
+    else this.#announce({ type: event.step as "executing", url: event.record.url, record: event.record });
   }
 }

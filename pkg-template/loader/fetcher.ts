@@ -1,7 +1,7 @@
 // Reads an allowed URL, from the network or in Node from a file, within the caps.
 
 import type { ModuleOptions } from "cloche";
-import { Queue } from "../scheduler.ts";
+import { Queue } from "../sandbox/scheduler.ts";
 import { AllowList, realUrl } from "./allow.ts";
 import { decodeSource } from "./encoding.ts";
 import type { Integrity } from "./integrity.ts";

@@ -1,7 +1,8 @@
 // A message to host values. The guest chooses every key and name in it, and none of the embedder's code runs.
 
-import { Tag } from "../protocol.ts";
-import type { Crossings } from "./crossings.ts";
+import { Tag } from "#protocol";
+import { GuestError } from "../errors.ts";
+import type { References } from "./references.ts";
 import { noCopyError, type Step } from "./path.ts";
 import { Reader } from "./wire.ts";
 
@@ -22,7 +23,10 @@ const ERRORS: Record<string, ErrorConstructor> = {
 };
 const LARGEST_INDEX = 2 ** 32 - 2;
 
-/** Stands for a value that has no copy. */
+/** The engine starts each frame with a line break. */
+export const trimStack = (stack: string): string => stack.replace(/^\n/, "");
+
+/** Stands for a value that has no copy, or for what the guest threw in its place. */
 export class Refusal {
   constructor(readonly error: Error) {}
 }
@@ -44,7 +48,7 @@ function sparseArray(length: number): unknown[] {
 }
 
 export class Decoder extends Reader {
-  readonly #crossings: Crossings;
+  readonly #references: References;
   readonly #objects: unknown[] = [];
   readonly #keys: string[] = [];
   /** For each key, whether plain assignment would meet something inherited, such as `__proto__`. */
@@ -53,9 +57,9 @@ export class Decoder extends Reader {
   #root = "";
   #refusal: Refusal | undefined;
 
-  constructor(bytes: Uint8Array, crossings: Crossings) {
+  constructor(bytes: Uint8Array, references: References) {
     super(bytes);
-    this.#crossings = crossings;
+    this.#references = references;
   }
 
   /** The next value, or a Refusal. `name` starts its path. */
@@ -124,9 +128,13 @@ export class Decoder extends Reader {
       case Tag.Reference:
         return this.#objects[this.count()];
       case Tag.HostFunction:
-        return this.#crossings.hostFunctions.get(this.count())?.target;
-      case Tag.GuestFunction:
-        return this.#crossings.guestFunction(this.count(), this.count(), this.count(), this.string());
+      case Tag.GuestFunction: {
+        const [handle, realm, length, name] = [this.handle(), this.count(), this.count(), this.string()];
+        if (tag === Tag.HostFunction) return this.#references.hostFunctions.get(Number(handle))?.target;
+        return this.#references.guestFunction(handle, realm, length, name);
+      }
+      case Tag.GuestThrew:
+        return new Refusal(this.#guestError());
       case Tag.NoCopy:
         return new Refusal(new (this.#read() ? RangeError : TypeError)(this.string()));
       default: {
@@ -135,6 +143,14 @@ export class Decoder extends Reader {
         return (this.#objects[number] = this.#object(tag));
       }
     }
+  }
+
+  #guestError(): GuestError {
+    const [name, message, stack, url] = [this.string(), this.string(), trimStack(this.string()), this.#read()];
+    const location = typeof url === "string" ? { url, line: this.count(), column: this.count() } : undefined;
+    const thrown = this.value();
+    this.#refusal = undefined;
+    return new GuestError(name, message, stack, isRefusal(thrown) ? undefined : thrown, location);
   }
 
   /** For what this host may lack. The message is still read to its end, since later values may be wanted. */
@@ -167,7 +183,7 @@ export class Decoder extends Reader {
       case Tag.Error:
         return this.#begin(tag, this.#error(this.string(), this.string(), this.string()), 0);
       case Tag.Promise:
-        return this.#crossings.guestPromise(this.count());
+        return this.#references.guestPromise(Number(this.handle()));
       case Tag.Date:
         return new Date(this.double());
       case Tag.RegExp: {

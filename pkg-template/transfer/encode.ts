@@ -1,7 +1,7 @@
 // Host values to a message.
 
-import { Tag } from "../protocol.ts";
-import type { Crossings, HostFunction, RealmState } from "./crossings.ts";
+import { Tag } from "#protocol";
+import type { References, HostFunction, RealmState } from "./references.ts";
 import { MAX_DEPTH, noCopyError, type Step } from "./path.ts";
 import { Writer } from "./wire.ts";
 
@@ -64,11 +64,9 @@ export const isError = (value: unknown): value is Error =>
 /** A message for one realm. Nothing in it is registered until the engine takes it. */
 export class Message {
   readonly writer = new Writer();
-  /** It carries what was thrown. */
-  isFailure = false;
   /** The guest functions that it names, which must not be released before the engine has read it. */
   readonly heldFunctions: Function[] = [];
-  readonly #crossings: Crossings;
+  readonly #references: References;
   readonly #realm: RealmState;
   #objects: Map<object, number> | undefined;
   #keys: Map<string, number> | undefined;
@@ -76,8 +74,8 @@ export class Message {
   #root = "";
   readonly #onDelivery: (() => void)[] = [];
 
-  constructor(crossings: Crossings, realm: RealmState) {
-    this.#crossings = crossings;
+  constructor(references: References, realm: RealmState) {
+    this.#references = references;
     this.#realm = realm;
   }
 
@@ -104,6 +102,12 @@ export class Message {
         open.pop();
       }
     }
+    return this;
+  }
+
+  /** Says that the value which follows was thrown. */
+  markAsThrown(): this {
+    this.writer.tag(Tag.HostThrew);
     return this;
   }
 
@@ -172,17 +176,17 @@ export class Message {
   }
 
   #function(target: Function, holder: object | undefined, self: object | undefined): void {
-    const loan = this.#crossings.loanOf(target);
+    const loan = this.#references.loanOf(target);
     if (loan) {
       if (!loan.isUsable()) this.#refuse("a function that has been disposed of");
       this.heldFunctions.push(target);
       this.writer.tag(Tag.GuestFunction);
-      return this.writer.count(loan.id);
+      return this.writer.handle(loan.handle);
     }
-    const entry: HostFunction = this.#crossings.hostFunction(this.#realm, target, holder, self);
-    this.#onDelivery.push(() => this.#crossings.hostFunctions.set(entry.id, entry));
+    const entry: HostFunction = this.#references.hostFunction(this.#realm, target, holder, self);
+    this.#onDelivery.push(() => this.#references.hostFunctions.set(entry.id, entry));
     this.writer.tag(Tag.HostFunction);
-    this.writer.count(entry.id);
+    this.writer.handle(BigInt(entry.id));
     this.writer.count(target.length >>> 0);
     this.writer.string(typeof target.name === "string" ? target.name : "");
   }
@@ -244,12 +248,12 @@ export class Message {
     } else if (className === "Promise" || typeof (value as Promise<unknown>).then === "function") {
       // Its `then` may be anything, so it is called here, and never from inside the engine.
       const promise = new Promise((resolve, reject) => void (value as Promise<unknown>).then(resolve, reject));
-      const id = this.#crossings.nextId();
+      const id = this.#references.nextId();
       // A rejection is the guest's to handle, even if the guest is stopped before it gets the promise.
       promise.catch(() => {});
-      this.#onDelivery.push(() => this.#crossings.forward(id, promise, this.#realm));
+      this.#onDelivery.push(() => this.#references.forward(id, promise, this.#realm));
       writer.tag(Tag.Promise);
-      writer.count(id);
+      writer.handle(BigInt(id));
     } else if (Object.hasOwn(BOXES, className)) {
       writer.tag(Tag.Boxed);
       this.#write(BOXES[className]!.prototype.valueOf.call(value), undefined, undefined);

@@ -1,7 +1,7 @@
 // Gets the host to collect its garbage, which no API offers. Engines count the bytes of buffers towards their next
 // collection, so buffers stand in for the guest's memory. Nothing is written to them, and so they take no pages.
 
-import { nextTask } from "../scheduler.ts";
+import { nextTask } from "../sandbox/scheduler.ts";
 
 const MEBIBYTE = 2 ** 20;
 /** V8 stops marking in steps, and collects at once, when buffers have grown by half of its heap's limit. */

@@ -1,6 +1,6 @@
 // Says where in a value a copy failed.
 
-import { Tag } from "../protocol.ts";
+import { Tag } from "#protocol";
 
 const SHOWN_STEPS = 20;
 

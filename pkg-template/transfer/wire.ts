@@ -1,6 +1,6 @@
 // The bytes of a message: tags, counts, numbers and strings.
 
-import { Tag } from "../protocol.ts";
+import { Tag } from "#protocol";
 
 /** Below this length, a loop is quicker than a call into the platform. */
 const SHORT_STRING = 48;
@@ -9,6 +9,7 @@ const PIECE = 4096;
 
 const double = new Float64Array(1);
 const doubleBytes = new Uint8Array(double.buffer);
+const handle = new BigUint64Array(double.buffer);
 const utf8Encoder = new TextEncoder();
 const utf8Decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -43,8 +44,17 @@ export class Writer {
   }
 
   double(value: number): void {
-    const bytes = this.#reserve(8);
     double[0] = value;
+    this.#eightBytes();
+  }
+
+  handle(value: bigint): void {
+    handle[0] = value;
+    this.#eightBytes();
+  }
+
+  #eightBytes(): void {
+    const bytes = this.#reserve(8);
     for (let index = 0; index < 8; index++) bytes[this.length++] = doubleBytes[index]!;
   }
 
@@ -136,6 +146,11 @@ export class Reader {
   double(): number {
     for (let index = 0; index < 8; index++) doubleBytes[index] = this.byte();
     return double[0]!;
+  }
+
+  handle(): bigint {
+    this.double();
+    return handle[0]!;
   }
 
   raw(length: number): Uint8Array {

@@ -9,6 +9,7 @@ import { WASM_TARGET } from "./debian.ts";
 import { bundleElement } from "./element.ts";
 import { pathRemapFlags } from "./path-remaps.ts";
 import { Failure, npmTool, root, run } from "./process.ts";
+import { generateProtocol } from "./protocol.ts";
 import { ensureWasmTools } from "./toolchain.ts";
 
 export const VARIANTS = {
@@ -33,6 +34,7 @@ export async function buildPackage({ variant = "package", quick, names }: Packag
   const work = join(root, ".cache/build", variant);
   mkdirSync(folder, { recursive: true });
   await compile(variant, quick ?? false, work);
+  writeFileSync(join(work, "protocol.ts"), generateProtocol());
   await optimize(join(work, "cloche_bg.wasm"), join(folder, "cloche.wasm"), { quick, names });
   await bundle(variant, work, folder);
   if (variant === "package") {
@@ -128,7 +130,7 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
   const otherTypes = ["debug.d.ts", "wasm.d.ts"];
   const step = {
     title: `Bundling ${relative(root, library)}`,
-    inputs: ["pkg-template", join(work, "glue.js"), "package.json", "package-lock.json", "scripts/lib/package.ts"],
+    inputs: ["pkg-template", work, "package.json", "package-lock.json", "scripts/lib/package.ts"],
     outputs: [library, types, command, debugLibrary, ...otherTypes.map((name) => join(folder, name))],
   };
   const common: BuildOptions = {
@@ -143,6 +145,7 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
         name: "package-parts",
         setup({ onResolve }) {
           onResolve({ filter: /^#glue$/ }, () => ({ path: join(work, "glue.js") }));
+          onResolve({ filter: /^#protocol$/ }, () => ({ path: join(work, "protocol.ts") }));
           onResolve({ filter: /^cloche$/ }, () => ({ path: "./cloche.js", external: true }));
         },
       },
@@ -150,7 +153,7 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
   };
   return cached(step, async () => {
     await build({ ...common, entryPoints: ["pkg-template/index.ts"], outfile: library, platform: "browser" });
-    await build({ ...common, entryPoints: ["pkg-template/cli.ts"], outfile: command, platform: "node" });
+    await build({ ...common, entryPoints: ["pkg-template/command/index.ts"], outfile: command, platform: "node" });
     // Errors must be of the same classes, whichever entry they come from.
     const sharedErrors: Plugin = {
       name: "shared-errors",

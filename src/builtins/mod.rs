@@ -40,7 +40,6 @@ mod weak_ref;
 
 pub(crate) use call_site::reveal_stack;
 pub(crate) use collections::CollectionKind;
-#[cfg(target_arch = "wasm32")]
 pub(crate) use string::well_formed;
 
 use crate::runtime::{Blueprint, ElementType, Intrinsic, NativeFunction};
@@ -122,10 +121,6 @@ pub(crate) static SELF_HOSTING_HELPERS: &[&[NativeFunction]] = &[
     &disposable_stack::HELPERS,
     &iterator::HELPERS,
     &promise::HELPERS,
-    #[cfg(target_arch = "wasm32")]
-    &crate::wasm::web::HELPERS,
-    #[cfg(target_arch = "wasm32")]
-    &crate::wasm::web::BYTE_HELPERS,
 ];
 
 pub(crate) fn blueprint(intrinsic: Intrinsic) -> &'static Blueprint {

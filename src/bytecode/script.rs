@@ -43,7 +43,7 @@ pub(crate) struct Script {
 }
 
 /// What the embedder is told of where an error is. Lines and columns count from one.
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize)]
 pub(crate) struct Place {
     pub url: Rc<str>,
     pub line: u32,

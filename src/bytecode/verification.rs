@@ -127,7 +127,8 @@ impl Verifier<'_> {
                 ),
                 "a step is not followed by its unpacking",
             ),
-            Opcode::NewObject | Opcode::NewArray => {
+            // The realm keeps the shape of arrays, and that of an empty object.
+            Opcode::NewObject if { cursor.operands::<Literal>().count } > 0 => {
                 let shape = cursor.operands::<Literal>().shape;
                 require(self.shapes.contains(&shape.bits()), "a shape is not kept alive")
             }

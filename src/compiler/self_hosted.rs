@@ -50,7 +50,9 @@ impl Context {
         if let Some(property) = self.stored_property(known, key) {
             return property.value.as_object();
         }
-        let mut helpers = crate::builtins::SELF_HOSTING_HELPERS.iter().copied().flatten();
+        let tables =
+            crate::builtins::SELF_HOSTING_HELPERS.iter().chain(self.host.self_hosting_helpers());
+        let mut helpers = tables.copied().flatten();
         let function = find_source(name)
             .map(|(function, _)| function)
             .or_else(|| helpers.find(|helper| helper.name == name));

@@ -108,6 +108,12 @@ impl<V: Trace> Trace for HashMap<super::PropertyKey, V> {
     }
 }
 
+impl<K: slotmap::Key, V: Trace> Trace for slotmap::SlotMap<K, V> {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.values().for_each(|value| value.trace(tracer));
+    }
+}
+
 impl<A: Trace, B: Trace> Trace for (A, B) {
     #[inline]
     fn trace(&self, tracer: &mut Tracer) {

@@ -31,6 +31,8 @@ pub(crate) struct LoadTicket {
     entry: u32,
 }
 
+crate::heap::trace_fields!(LoadTicket { realm } no_cells { entry });
+
 pub(super) enum Entry {
     Unrequested,
     /// The jobs to enqueue once the host has answered.

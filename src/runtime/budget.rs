@@ -245,6 +245,12 @@ impl Context {
         self.make_room(0)
     }
 
+    /// Follows a hook in the middle of guest code: the embedder may have ended the call, or used up the slice.
+    pub fn check_limits_after_host(&mut self) -> Completion<()> {
+        self.meter.hasten_poll();
+        if self.budget().ended().is_some() { self.poll() } else { Ok(()) }
+    }
+
     /// For work that cannot reach the context: tells whether the next poll would find the time up.
     pub fn lateness(&self) -> Box<dyn Fn() -> bool> {
         let times = self.meter.budget.chain().map(|budget| budget.milliseconds.get());

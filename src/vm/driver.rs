@@ -211,34 +211,31 @@ impl Context {
 
     pub(crate) fn start_job(&mut self, job: Job) -> Progress {
         self.switch_budget(job.budget.clone());
+        self.vm.job_realm = Some(job.realm);
         let height = self.roots.len();
         self.vm.job_state = job.state;
         let step = self.begin_job(&job);
-        self.continue_job(step, height, job.realm)
+        self.continue_job(step, height)
     }
 
     pub(crate) fn resume_job(&mut self) -> Progress {
         if let Some(budget) = self.vm.paused_job.take() {
             self.switch_budget(budget);
         }
-        let realm = self.vm.frames().last().map_or(self.realm(), |frame| frame.realm());
         let step = match self.debugger.as_mut().and_then(|debugger| debugger.take_held_exception())
         {
             Some(exception) => Err(self.throw(exception)).into(),
             None if self.vm.frame.header().code.is_some() => Step::Poll,
             None => Step::Wake,
         };
-        self.continue_job(step, self.roots.len(), realm)
+        self.continue_job(step, self.roots.len())
     }
 
-    fn continue_job(
-        &mut self,
-        step: Step,
-        height: usize,
-        realm: crate::runtime::RealmId,
-    ) -> Progress {
+    fn continue_job(&mut self, step: Step, height: usize) -> Progress {
         let stop = self.drive(step, height, true);
+        let Some(realm) = self.vm.job_realm else { unreachable!() };
         if matches!(stop, Stop::Done(_)) {
+            self.vm.job_realm = None;
             self.vm.job_state = [Value::UNDEFINED; 2];
         }
         let progress = match stop {

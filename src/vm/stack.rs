@@ -56,6 +56,8 @@ pub(crate) struct Machine {
     pub(super) stepped: Option<bool>,
     /// In a debug build, leaves every instruction to `general`, to show that nothing depends on which runs it.
     pub is_general_only: bool,
+    /// Of the job that has started and not finished. A tail call may have replaced its frame.
+    pub(super) job_realm: Option<RealmId>,
     /// The budget of a job that has started and not finished.
     pub(super) paused_job: Option<Rc<Budget>>,
     /// An object whose first slot is `undefined`, for caches of absent properties.
@@ -94,6 +96,7 @@ impl Machine {
             stepped: None,
             is_general_only: false,
             paused_job: None,
+            job_realm: None,
             absent_holder: None,
             last_throw: None,
             job_state: [Value::UNDEFINED; 2],
@@ -176,6 +179,7 @@ impl Machine {
             stepped: _,
             is_general_only: _,
             paused_job: _,
+            job_realm,
         } = self;
         for frame in self.frames() {
             let Header {
@@ -195,6 +199,7 @@ impl Machine {
         (*new_target, *absent_holder, last_throw.map(|last| last.1)).trace(tracer);
         job_state.trace(tracer);
         request.trace(tracer);
+        job_realm.trace(tracer);
         request_arguments.trace(tracer);
     }
 }

@@ -1,85 +1,115 @@
-//! What this instance can ask of the JavaScript around it.
+//! What this instance can ask of the JavaScript around it. The build makes the package's `Bridge`
+//! interface from the declarations here.
 //!
-//! An import throws only to abandon the instance, which is never entered again.
+//! Unless it is marked `catch`, an import throws only to abandon the instance, which is never
+//! entered again.
 
-use super::commands;
-use super::protocol::Event;
-use crate::runtime::{Completion, Context};
-use std::cell::OnceCell;
+use super::lending::lend;
+use crate::embedding::Embedder;
+use crate::embedding::protocol::{Event, Outcome};
+use crate::runtime::Context;
+use wasm_bindgen::JsCast;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 #[wasm_bindgen]
 extern "C" {
     pub type Bridge;
+    type EventObject;
 
-    /// `reenter` lends the context to whatever the event leads to.
-    #[wasm_bindgen(method)]
-    fn handle(
+    #[wasm_bindgen(method, js_name = monotonicTime)]
+    fn monotonic_time(this: &Bridge) -> f64;
+
+    #[wasm_bindgen(method, js_name = timerTime)]
+    fn timer_time(this: &Bridge) -> f64;
+
+    #[wasm_bindgen(method, js_name = epochTime)]
+    fn epoch_time(this: &Bridge) -> f64;
+
+    #[wasm_bindgen(method, js_name = localTimeOffset)]
+    fn local_time_offset(this: &Bridge, epoch_time: f64) -> f64;
+
+    #[wasm_bindgen(method, js_name = timeZoneName)]
+    fn time_zone_name(this: &Bridge, epoch_time: f64) -> String;
+
+    #[wasm_bindgen(method, catch)]
+    fn resolve(
         this: &Bridge,
-        event: u8,
-        id: u32,
-        message: &[u8],
-        reenter: &mut dyn FnMut(u8, u32, f64, f64, f64) -> f64,
-    ) -> f64;
+        specifier: &str,
+        base_url: Option<&str>,
+    ) -> Result<String, js_sys::Error>;
 
-    /// Copies in the message whose length was last announced.
     #[wasm_bindgen(method)]
-    fn fill(this: &Bridge, message: &mut [u8]);
+    fn notify(this: &Bridge, event: EventObject);
 
-    /// A URL, or a space and then why there is none.
     #[wasm_bindgen(method)]
-    pub fn resolve(this: &Bridge, specifier: &str, base_url: Option<&str>) -> String;
+    fn settle(this: &Bridge, call: Option<u32>, outcome: u8, message: &[u8]);
+
+    #[wasm_bindgen(method, js_name = callFunction)]
+    fn call_function(this: &Bridge, id: u32, values: &[u8]);
+
+    #[wasm_bindgen(method, js_name = askService)]
+    fn ask_service(this: &Bridge, request: &[u8]);
+
+    #[wasm_bindgen(method, js_name = messageLength)]
+    fn message_length(this: &Bridge) -> usize;
+
+    #[wasm_bindgen(method, js_name = copyMessage)]
+    fn copy_message(this: &Bridge, target: &mut [u8]);
 
     /// The memory has reached its maximum. This never returns.
     #[wasm_bindgen(method)]
     pub fn exhausted(this: &Bridge);
-
-    #[wasm_bindgen(method, js_name = monotonicTime)]
-    pub fn monotonic_time(this: &Bridge) -> f64;
-
-    /// The clock of timers, which is virtual in a deterministic sandbox.
-    #[wasm_bindgen(method, js_name = timerTime)]
-    pub fn timer_time(this: &Bridge) -> f64;
-
-    #[wasm_bindgen(method, js_name = epochTime)]
-    pub fn epoch_time(this: &Bridge) -> f64;
-
-    #[wasm_bindgen(method, js_name = localTimeOffset)]
-    pub fn local_time_offset(this: &Bridge, epoch_time: f64) -> f64;
-
-    #[wasm_bindgen(method, js_name = timeZoneName)]
-    pub fn time_zone_name(this: &Bridge, epoch_time: f64) -> String;
 }
 
-thread_local! {
-    static BRIDGE: OnceCell<Bridge> = const { OnceCell::new() };
-}
+impl Embedder for Bridge {
+    fn monotonic_time(&self) -> f64 {
+        Bridge::monotonic_time(self)
+    }
 
-pub(super) fn connect(bridge: Bridge) {
-    BRIDGE.with(|cell| drop(cell.set(bridge)));
-}
+    fn timer_time(&self) -> f64 {
+        Bridge::timer_time(self)
+    }
 
-pub(super) fn with<T>(body: impl FnOnce(&Bridge) -> T) -> T {
-    BRIDGE.with(|cell| body(cell.get().unwrap_or_else(|| unreachable!())))
-}
+    fn epoch_time(&self) -> f64 {
+        Bridge::epoch_time(self)
+    }
 
-/// The embedder's own code may run before this returns, and give any command.
-#[inline(never)]
-pub(super) fn send(cx: &mut Context, event: Event, id: u32, message: &[u8]) -> f64 {
-    let mut reenter = |command, id, first, second, third| {
-        commands::carry_out(cx, command, id, [first, second, third])
-    };
-    with(|bridge| bridge.handle(event as u8, id, message, &mut reenter))
-}
+    fn local_time_offset(&self, epoch_time: f64) -> f64 {
+        Bridge::local_time_offset(self, epoch_time)
+    }
 
-pub(super) fn take_message(length: usize) -> Vec<u8> {
-    let mut message = vec![0; length];
-    with(|bridge| bridge.fill(&mut message));
-    message
-}
+    fn time_zone_name(&self, epoch_time: f64) -> String {
+        Bridge::time_zone_name(self, epoch_time)
+    }
 
-/// Follows an event in the middle of guest code: the embedder may have ended the call, or used up the slice.
-pub(super) fn check_limits(cx: &mut Context) -> Completion<()> {
-    cx.meter.hasten_poll();
-    if cx.budget().ended().is_some() { cx.poll() } else { Ok(()) }
+    fn resolve(&self, specifier: &str, base_url: Option<&str>) -> Result<String, String> {
+        Bridge::resolve(self, specifier, base_url).map_err(|error| error.message().into())
+    }
+
+    fn notify(&self, cx: &mut Context, event: &Event) {
+        let event = super::to_host(event).unchecked_into();
+        lend(cx, || Bridge::notify(self, event));
+    }
+
+    fn settle(&self, cx: &mut Context, call: Option<u32>, outcome: Outcome, message: &[u8]) {
+        lend(cx, || Bridge::settle(self, call, outcome as u8, message));
+    }
+
+    fn call_function(&self, cx: &mut Context, function: u32, arguments: &[u8]) {
+        lend(cx, || Bridge::call_function(self, function, arguments));
+    }
+
+    fn ask_service(&self, request: &[u8]) {
+        Bridge::ask_service(self, request);
+    }
+
+    fn message_length(&self) -> usize {
+        Bridge::message_length(self)
+    }
+
+    fn take_message(&self) -> Vec<u8> {
+        let mut message = vec![0; Bridge::message_length(self)];
+        self.copy_message(&mut message);
+        message
+    }
 }
