@@ -26,7 +26,8 @@ function openSandbox(module: WebAssembly.Module, options: SandboxOptions): Sandb
   return {
     ...createRealm(host, options.globals, () => host.dispose()),
     call: (guestFunction, args, callOptions) => host.calls.call(guestFunction, args, callOptions),
-    callSync: (guestFunction, args, callOptions) => host.calls.runSync(host.calls.functionCall(guestFunction, args), callOptions),
+    callSync: (guestFunction, args, callOptions) =>
+      host.calls.runSync(host.calls.functionCall(guestFunction, args), callOptions),
     createRealm(realmOptions = {}) {
       host.optionChecker.realm(realmOptions);
       return createRealm(host, realmOptions.globals, (realm) => host.realms.dispose(realm));

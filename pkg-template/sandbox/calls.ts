@@ -46,7 +46,11 @@ export class Calls {
   }
 
   /** Copies a call's operands as they are now, and gives it a budget. */
-  #open({ realm, action, callee, write }: Request, options: CallOptions | undefined, waiter: Waiter): [number, Message] {
+  #open(
+    { realm, action, callee, write }: Request,
+    options: CallOptions | undefined,
+    waiter: Waiter,
+  ): [number, Message] {
     const [host, isNested] = [this.#host, this.isNested];
     const { cpuMs, fuel } = resolveLimits(options?.limits, isNested ? NO_LIMITS : this.#limits);
     host.optionChecker.call(options);
@@ -57,7 +61,9 @@ export class Calls {
     // A getter among the operands may have done anything.
     host.realms.requireOpen(realm);
     signal?.throwIfAborted();
-    const id = host.connection.command((engine) => engine.openCall(realm.id, action, callee, Boolean(signal), isNested, cpuMs, fuel));
+    const id = host.connection.command((engine) =>
+      engine.openCall(realm.id, action, callee, Boolean(signal), isNested, cpuMs, fuel),
+    );
     this.#waiters.set(id, waiter);
     if (signal) this.#signals.watch(id, signal);
     return [id, message];

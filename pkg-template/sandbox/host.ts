@@ -116,7 +116,9 @@ export class SandboxHost implements Listener {
   }
 
   callFunction(id: number, values: Uint8Array): void {
-    this.#handle(true, () => this.connection.offer(this.hostWork.callFunction(id, new Decoder(values, this.references))));
+    this.#handle(true, () =>
+      this.connection.offer(this.hostWork.callFunction(id, new Decoder(values, this.references))),
+    );
   }
 
   askService(request: Uint8Array): void {

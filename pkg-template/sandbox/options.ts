@@ -45,5 +45,8 @@ export function requireString(value: unknown, name: string): string {
 /** The stress build's settings, which the tests give in the environment. */
 export function stressOptions(): Pick<EngineOptions, "stressPeriod" | "isGeneralOnly"> {
   const settings = STRESS ? globalThis.process?.env : undefined;
-  return { stressPeriod: Number(settings?.["CLOCHE_STRESS"] ?? 0), isGeneralOnly: Boolean(settings?.["CLOCHE_GENERAL"]) };
+  return {
+    stressPeriod: Number(settings?.["CLOCHE_STRESS"] ?? 0),
+    isGeneralOnly: Boolean(settings?.["CLOCHE_GENERAL"]),
+  };
 }

@@ -15,14 +15,26 @@ const adviceOnFunctions = (count: number): string =>
   `. The host still holds ${count} of the guest's functions, with all that they can reach. Those that it has dropped ` +
   "are released only once its event loop has had a turn: let it have one, or call [Symbol.dispose]() on each";
 
-export function limitError({ limit, stack, location }: Event & { type: "limitReached" }, heldFunctions: number): LimitError {
+export function limitError(
+  { limit, stack, location }: Event & { type: "limitReached" },
+  heldFunctions: number,
+): LimitError {
   const [what, option] = LIMIT_MESSAGES[limit];
   const advice = limit === "memory" && heldFunctions > 0 ? adviceOnFunctions(heldFunctions) : "";
-  return new LimitError(`The guest ${what} (limits.${option})${advice}`, limit, trimStack(stack), location ?? undefined);
+  return new LimitError(
+    `The guest ${what} (limits.${option})${advice}`,
+    limit,
+    trimStack(stack),
+    location ?? undefined,
+  );
 }
 
 export const exhaustionError = (): LimitError =>
-  new LimitError("The guest's memory has too many gaps to grow any more, and the sandbox is closed (limits.memoryBytes)", "memory", "");
+  new LimitError(
+    "The guest's memory has too many gaps to grow any more, and the sandbox is closed (limits.memoryBytes)",
+    "memory",
+    "",
+  );
 
 export function readExports(message: Decoder): Record<string, unknown> {
   const exports = {};
@@ -40,4 +52,3 @@ export function readExports(message: Decoder): Record<string, unknown> {
   }
   return exports;
 }
-

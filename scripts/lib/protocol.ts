@@ -60,7 +60,10 @@ export function generateProtocol(): string {
     `import type * as Api from "cloche";`,
     ...["ModuleRecordView", "SourceLocation"].map((name) => `type ${name} = Api.${name};`),
     ...numbered.map(([, name, variants]) => `export const enum ${name} {${variants}}`),
-    ...serde.map(([, kind, name, body]) => `export type ${name} = ${kind === "enum" ? serdeEnum(body!) : `{ ${fields(body!, "null").join("; ")} }`};`),
+    ...serde.map(
+      ([, kind, name, body]) =>
+        `export type ${name} = ${kind === "enum" ? serdeEnum(body!) : `{ ${fields(body!, "null").join("; ")} }`};`,
+    ),
     `export interface Bridge {\n${imports.map(method).join("\n")}\n}\n`,
   ].join("\n");
 }

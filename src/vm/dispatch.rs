@@ -5,10 +5,10 @@
 //! pointers must stay in registers from one instruction to the next.
 
 use super::driver::Step;
-use super::frame::{Call, FrameFlags, Header, Link};
-use super::quick::{
+use super::fast_paths::{
     add, multiply, remainder, shift_left, shift_right, shift_right_unsigned, subtract,
 };
+use super::frame::{Call, FrameFlags, Header, Link};
 use super::stack::extent;
 use super::unchecked::{CacheHit, CompiledBinding};
 use super::{NATIVE_CALL_COST, TICKS_PER_BINDING};
@@ -153,7 +153,7 @@ impl Context {
                     ($register:expr) => {{
                         let parts = frame.parts($register);
                         parts
-                            .quick_truth(&self.heap)
+                            .fast_truth(&self.heap)
                             .unwrap_or_else(|| self.heap.to_boolean(frame.get($register)))
                     }};
                 }
@@ -418,7 +418,7 @@ impl Context {
                             Binary,
                             out,
                             or_general!(
-                                self.quick_instanceof(frame.parts(left), frame.parts(right))
+                                self.fast_instanceof(frame.parts(left), frame.parts(right))
                             )
                         )
                     }
@@ -457,10 +457,7 @@ impl Context {
                         let Comparison { left, right, .. } = pc.operands();
                         let (left, right) = (frame.parts(left), frame.parts(right));
                         if left.has_tag_of(right) && !left.is_double() {
-                            branch!(
-                                Comparison,
-                                or_general!(left.quick_equality(right, &self.heap))
-                            );
+                            branch!(Comparison, or_general!(left.fast_equality(right, &self.heap)));
                         }
                         if left.is_nullish() || right.is_nullish() {
                             branch!(
@@ -475,10 +472,7 @@ impl Context {
                         let Comparison { left, right, .. } = pc.operands();
                         let (left, right) = (frame.parts(left), frame.parts(right));
                         if left.has_tag_of(right) && !left.is_double() {
-                            branch!(
-                                Comparison,
-                                or_general!(left.quick_equality(right, &self.heap))
-                            );
+                            branch!(Comparison, or_general!(left.fast_equality(right, &self.heap)));
                         }
                         if !left.is_number() || !right.is_number() {
                             branch!(Comparison, false);
@@ -509,7 +503,7 @@ impl Context {
                         branch!(
                             Match,
                             (value.is_string()
-                                && or_general!(value.quick_equality(constant.parts(), &self.heap)))
+                                && or_general!(value.fast_equality(constant.parts(), &self.heap)))
                         )
                     }
                     Opcode::JumpIfType => {
@@ -687,7 +681,7 @@ impl Context {
                             finish!(
                                 Binary,
                                 out,
-                                or_general!(self.quick_index(frame.parts(left), index))
+                                or_general!(self.fast_index(frame.parts(left), index))
                             );
                         }
                         let key = or_general!(self.heap.known_key(frame.get(right)));
@@ -698,14 +692,14 @@ impl Context {
                         finish!(
                             BinaryInt,
                             out,
-                            or_general!(self.quick_index(frame.parts(left), right.cast_unsigned()))
+                            or_general!(self.fast_index(frame.parts(left), right.cast_unsigned()))
                         )
                     }
                     Opcode::SetElement => {
                         let Store { object, key, value } = pc.operands();
                         let (object, value) = (object!(object), frame.get(value));
                         match index!(key) {
-                            Some(index) => or_general!(self.quick_set_index(object, index, value)),
+                            Some(index) => or_general!(self.fast_set_index(object, index, value)),
                             None => or_general!(self.keyed_write(object, frame.get(key), value)),
                         }
                         next!(Store)
@@ -724,7 +718,7 @@ impl Context {
                                 .array_length()
                                 .filter(|_| !self.heap[array].is(ObjectFlags::NOT_EXTENSIBLE))
                         );
-                        or_general!(self.quick_set_index(
+                        or_general!(self.fast_set_index(
                             array,
                             or_general!(index!(key)),
                             frame.get(value)
@@ -799,7 +793,7 @@ impl Context {
                     Opcode::DelegateStep => transfer!(or_general!(self.step_generator(frame, pc))),
                     Opcode::IteratorUnpack => {
                         let Iteration { offset, record, value } = pc.operands();
-                        let unpacked = or_general!(self.quick_unpack(frame.get(value)));
+                        let unpacked = or_general!(self.fast_unpack(frame.get(value)));
                         frame.set(record.plus(2), unpacked.is_none());
                         frame.set(value, unpacked);
                         if unpacked.is_none() { jump!(offset) } else { next!(Iteration) }
@@ -858,7 +852,7 @@ impl Context {
                         }
                         let this = match record.flags.contains(CodeFlags::DERIVED) {
                             true => Value::UNDEFINED,
-                            false => or_general!(self.quick_instance(
+                            false => or_general!(self.fast_instance(
                                 new_target,
                                 pc.advance(Construction::SIZE),
                                 record.instance_size

@@ -24,7 +24,7 @@ impl Context {
         if let Some(target) = target.as_object() {
             self.plan_read(target, names::SYMBOL_HAS_INSTANCE);
         }
-        let ordinary = self.quick_instanceof(value.parts(), target.parts());
+        let ordinary = self.fast_instanceof(value.parts(), target.parts());
         ordinary.map_or_else(|| self.instanceof_operator(value, target), Ok)
     }
 

@@ -119,7 +119,7 @@ fn search_dense(
             })
         } else if wanted.is_string() || wanted.is_bigint() {
             candidates
-                .position(|&element| cx.heap.quick_strict_equality(wanted, element) != Some(false))
+                .position(|&element| cx.heap.fast_strict_equality(wanted, element) != Some(false))
         } else {
             candidates.position(|&element| element == wanted)
         };

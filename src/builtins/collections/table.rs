@@ -46,7 +46,7 @@ impl Key {
 fn has_same_content(left: Value, right: Value, heap: &Heap) -> bool {
     match (left.as_bigint(), right.as_bigint()) {
         (Some(left), Some(right)) => heap[left].equals(&heap[right]),
-        _ => heap.quick_strict_equality(left, right) == Some(true),
+        _ => heap.fast_strict_equality(left, right) == Some(true),
     }
 }
 

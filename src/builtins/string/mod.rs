@@ -201,7 +201,7 @@ fn clamped_end(cx: &mut Context, value: Value, length: usize) -> Completion<usiz
 }
 
 #[inline(always)]
-fn quick_unit(cx: &Context, call: &Call) -> Option<u16> {
+fn fast_unit(cx: &Context, call: &Call) -> Option<u16> {
     cx.heap[call.this.as_string()?].flat()?.get(call.arg(0).as_int()? as usize)
 }
 
@@ -215,7 +215,7 @@ fn text_and_position(cx: &mut Context, call: &Call) -> Completion<(Text, usize)>
 
 #[inline(always)]
 fn unit_at(cx: &mut Context, call: &Call) -> Completion<Option<u16>> {
-    match quick_unit(cx, call) {
+    match fast_unit(cx, call) {
         None => text_and_position(cx, call).map(|(text, position)| text.get(position)),
         found => Ok(found),
     }

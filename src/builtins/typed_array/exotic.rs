@@ -80,7 +80,7 @@ fn is_typed_array_fixed_length(cx: &Context, object: ObjectId) -> bool {
 /// <https://tc39.es/ecma262/#sec-typedarraygetelement>
 fn typed_array_get_element(cx: &mut Context, object: ObjectId, index: f64) -> Option<Value> {
     let index = valid_integer_index(cx, object, index)?;
-    typed_array(cx, object.into())?.quick_get(index).or_else(|| {
+    typed_array(cx, object.into())?.fast_get(index).or_else(|| {
         let view = View::of(cx, object.into())?;
         Some(element::to_value(cx, view.element_type, view.load(index)))
     })

@@ -15,6 +15,7 @@ macro_rules! numbered {
         pub(crate) enum $name { $($(#[$variant_doc])* $variant),* }
 
         impl $name {
+            #[allow(dead_code, reason = "some cross only towards the package")]
             pub fn from_number(number: u8) -> $name {
                 [$($name::$variant),*][usize::from(number)]
             }
