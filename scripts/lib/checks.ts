@@ -73,7 +73,7 @@ export function packageTests(filters: string[] = [], nodeFlags: string[] = []): 
 const STRESS_PERIODS: Record<string, string[]> = {
   7: ["calls", "console", "debug", "errors", "module-records", "values"],
   211: ["builtins", "limits", "web-"],
-  5003: ["differential", "hostile-values", "memory", "reentrant"],
+  5003: ["differential", "fuel", "hostile-values", "memory", "reentrant"],
 };
 
 /** Builds the stress build, and gives the runs of the suites on it. */

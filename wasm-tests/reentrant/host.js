@@ -1,16 +1,10 @@
 // A sandbox whose host takes part in the sabotage: its functions and observers call back in.
 
 import assert from "node:assert/strict";
-import { cloche } from "../support/package.js";
+import { cloche, withSettings } from "../support/package.js";
 
 /** The stress build collects at every `period`th safepoint, and with zero only when the guest makes it. */
-export function withStressPeriod(period, create) {
-  const before = process.env.CLOCHE_STRESS;
-  process.env.CLOCHE_STRESS = String(period);
-  return create().finally(() =>
-    before === undefined ? delete process.env.CLOCHE_STRESS : (process.env.CLOCHE_STRESS = before),
-  );
-}
+export const withStressPeriod = (period, create) => withSettings({ CLOCHE_STRESS: period }, create);
 
 export const LIMITS = { cpuMs: Infinity, fuel: 2e7, memoryBytes: 128 << 20 };
 

@@ -39,3 +39,13 @@ export async function debuggerFor(test, options = {}) {
 
 /** It checks itself, is slower, and keeps freed cells out of use. */
 export const isStressBuild = packageFolder.endsWith("pkg-stress");
+
+/** Makes a sandbox under these of the stress build's settings, which the package reads from the environment. */
+export function withSettings(settings, create) {
+  const before = { ...process.env };
+  Object.assign(process.env, settings);
+  return create().finally(() => {
+    for (const name of Object.keys(settings)) delete process.env[name];
+    Object.assign(process.env, before);
+  });
+}
