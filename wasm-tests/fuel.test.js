@@ -42,7 +42,13 @@ async function assertSameFuel(sources) {
     sandbox.dispose();
     runs.push(run);
   }
-  runs.forEach((run, index) => assert.deepEqual(run, runs[0], `${JSON.stringify(SETTINGS[index])}: ${run.map(([, fuel]) => fuel)} against ${runs[0].map(([, fuel]) => fuel)}`));
+  runs.forEach((run, index) =>
+    assert.deepEqual(
+      run,
+      runs[0],
+      `${JSON.stringify(SETTINGS[index])}: ${run.map(([, fuel]) => fuel)} against ${runs[0].map(([, fuel]) => fuel)}`,
+    ),
+  );
 }
 
 const options = { skip: !isStressBuild && "only the stress build has the settings" };

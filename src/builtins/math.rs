@@ -95,7 +95,7 @@ fn fold(
     mut result: f64,
     combine: fn(f64, f64) -> f64,
 ) -> Completion<Value> {
-    cx.charge_bytes(size_of_val(call.arguments()))?;
+    cx.charge_bytes(size_of_val(call.arguments_from(2)))?;
     for position in 0..call.arguments().len() {
         result = combine(result, number(cx, call.arg(position))?);
     }

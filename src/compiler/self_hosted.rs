@@ -70,7 +70,10 @@ impl Context {
 impl Compiler<'_> {
     pub(super) fn self_hosted_name(&mut self, name: Name, out: Register) {
         match self.cx.self_hosted_value(&String::from_utf16_lossy(&self.ast.names[name])) {
-            Some(object) => self.load(out, object.into()),
+            Some(object) => {
+                let object = self.keep(object);
+                self.load(out, object);
+            }
             None => self.failure = Some(Failure::UnknownBuiltin(name)),
         }
     }

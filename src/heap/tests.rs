@@ -27,7 +27,8 @@ fn collect(heap: &mut Heap, roots: &[Value]) {
 fn what_is_reached_survives_with_all_that_it_leads_to() {
     let heap = &mut new_heap();
     let (prototype, name) = (object(heap, None), key(heap, "a name of its own"));
-    let (holder, value) = (object(heap, Some(prototype)), heap.new_string("a long enough text".into()));
+    let (holder, value) =
+        (object(heap, Some(prototype)), heap.new_string("a long enough text".into()));
     heap.add_property(prototype, name, value.into(), Attributes::DEFAULT);
     collect(heap, &[holder.into()]);
     assert!(key(heap, "a name of its own") == name);
@@ -51,7 +52,8 @@ fn a_stale_id_is_caught_after_its_cell_could_have_been_used_again() {
 #[test]
 fn objects_built_alike_share_a_shape_until_one_loses_a_property() {
     let heap = &mut new_heap();
-    let (keys, pair) = ([key(heap, "xx"), key(heap, "yy")], [object(heap, None), object(heap, None)]);
+    let (keys, pair) =
+        ([key(heap, "xx"), key(heap, "yy")], [object(heap, None), object(heap, None)]);
     for (object, key) in pair.into_iter().flat_map(|object| keys.map(|key| (object, key))) {
         heap.add_property(object, key, Value::TRUE, Attributes::DEFAULT);
     }

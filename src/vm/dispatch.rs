@@ -882,7 +882,8 @@ impl Context {
                         if header.link.flags != FrameFlags::CONSTRUCTING || value.is_object() {
                             return Step::Return(value);
                         }
-                        leave!(header, self.constructed(frame))
+                        let this = self.constructed(frame);
+                        leave!(header, this)
                     }
                     Opcode::ReturnDerived => {
                         let (Unary { out: this, operand }, header) =

@@ -116,7 +116,9 @@ impl Context {
         let Some(Collection { kind, table }) = self.slots(collection) else { return Ok(()) };
         let (is_weak, found) = (kind.is_weak(), table.find(hashed, &self.heap));
         if found.is_none() && table.is_full() {
-            self.reserve(table.bytes().saturating_mul(2))?;
+            let bytes = table.bytes().saturating_mul(2);
+            // When a weak table is full depends on collections, and fuel must not.
+            if is_weak { self.make_room(bytes) } else { self.reserve(bytes) }?;
         }
         if is_weak {
             require_weak_key(self, key)?;
