@@ -34,35 +34,145 @@ fn gather(path: &Path, functions: &mut BTreeMap<String, String>) -> std::io::Res
     Ok(())
 }
 
-/// Relies on Prettier's layout, where only top-level declarations start in the first column.
+/// Each top-level function's name, and its text without comments or needless white space.
 fn split_functions(text: &str) -> Vec<(String, String)> {
-    let mut functions: Vec<(String, String)> = Vec::new();
-    let mut is_in_comment = false;
-    for line in text.lines() {
-        let code = line.trim();
-        let opens_comment =
-            code.starts_with("/*") && code.find("*/").is_none_or(|end| end + 2 == code.len());
-        if is_in_comment || opens_comment {
-            is_in_comment = !code.ends_with("*/");
-            continue;
+    let mut functions = Vec::new();
+    let mut tokens = Tokens { rest: text, previous: "", brackets: Vec::new() };
+    while let Some((_, first)) = tokens.next() {
+        assert!(matches!(first, "function" | "async"), "'{first}' is outside any function");
+        let (mut name, mut source, mut previous) = ("", first.to_owned(), first);
+        while previous != "}" || !tokens.brackets.is_empty() {
+            let (is_on_new_line, token) = tokens.next().expect("a function is closed");
+            if token == "(" && name.is_empty() {
+                name = previous;
+            }
+            source.extend([gap(previous, token, is_on_new_line), token]);
+            previous = token;
         }
-        if let Some(rest) = line.trim_start_matches("async ").strip_prefix("function") {
-            let name = rest.trim_start_matches(['*', ' ']).split('(').next().unwrap_or_default();
-            functions.push((name.to_owned(), String::new()));
-        }
-        if let Some((_, source)) =
-            functions.last_mut().filter(|_| !code.is_empty() && !code.starts_with("//"))
-        {
-            source.push_str(&without_type_comments(code));
-            source.push('\n');
-        }
+        functions.push((name.to_owned(), source));
     }
     functions
 }
 
-fn without_type_comments(code: &str) -> String {
-    let mut pieces = code.split("/** @");
-    let start = pieces.next();
-    let rest = pieces.map(|piece| piece.split_once("*/ ").expect("code follows the comment").1);
-    start.into_iter().chain(rest).collect()
+/// What must stay between two tokens.
+fn gap(left: &str, right: &str, is_on_new_line: bool) -> &'static str {
+    let is_update = |token| matches!(token, "++" | "--");
+    let may_end_statement = ends_operand(left) || left.ends_with(is_word_part) || left == "}";
+    let cannot_continue =
+        right.starts_with(|first| is_word_part(first) || "\"'{!~".contains(first));
+    let is_restricted = matches!(left, "return" | "break" | "continue" | "yield");
+    if is_on_new_line
+        && (is_restricted || (may_end_statement && (cannot_continue || is_update(right))))
+    {
+        return "\n";
+    }
+    let would_merge = ((left.ends_with(is_word_part) || is_regexp(left))
+        && right.starts_with(is_word_part))
+        || (left.starts_with(|first: char| first.is_ascii_digit()) && right == ".")
+        || ["++", "--", "//", "/*", "<!", "->"]
+            .iter()
+            .any(|pair| left.ends_with(&pair[..1]) && right.starts_with(&pair[1..]));
+    if would_merge { " " } else { "" }
+}
+
+fn is_word_part(letter: char) -> bool {
+    letter.is_alphanumeric() || "_$#".contains(letter)
+}
+
+fn is_regexp(token: &str) -> bool {
+    token.len() > 1 && token.starts_with('/')
+}
+
+/// Whether a `/` after this token divides. After `)` it is taken to, so none may open a statement there.
+fn ends_operand(token: &str) -> bool {
+    const OPERATORS: [&str; 11] = [
+        "await",
+        "case",
+        "do",
+        "else",
+        "in",
+        "instanceof",
+        "of",
+        "return",
+        "throw",
+        "typeof",
+        "yield",
+    ];
+    token.ends_with(|last| is_word_part(last) || ")]\"'`".contains(last))
+        && !OPERATORS.contains(&token)
+        || matches!(token, "++" | "--")
+        || is_regexp(token)
+}
+
+/// Words, literals and pieces of templates are whole. Of the operators, only `++` and `--` need to be.
+struct Tokens<'a> {
+    rest: &'a str,
+    previous: &'a str,
+    /// The open ones; `$` for a template's substitution.
+    brackets: Vec<char>,
+}
+
+impl<'a> Iterator for Tokens<'a> {
+    /// Whether a line ends before the token, and its text.
+    type Item = (bool, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let is_on_new_line = self.skip_trivia();
+        let (rest, first) = (self.rest, self.rest.chars().next()?);
+        let closed = if ")]}".contains(first) { self.brackets.pop() } else { None };
+        let length = match first {
+            '"' | '\'' => literal_length(rest, |text| text.starts_with(first)),
+            _ if first == '`' || closed == Some('$') => {
+                let length =
+                    literal_length(rest, |text| text.starts_with('`') || text.starts_with("${"));
+                let has_substitution = rest[..length].ends_with('$');
+                self.brackets.extend(has_substitution.then_some('$'));
+                length + usize::from(has_substitution)
+            }
+            '/' if !ends_operand(self.previous) => {
+                let mut is_in_class = false;
+                let body = literal_length(rest, |text| {
+                    is_in_class = text.starts_with('[') || (is_in_class && !text.starts_with(']'));
+                    !is_in_class && text.starts_with('/')
+                });
+                body + word_length(&rest[body..])
+            }
+            _ if rest.starts_with("++") || rest.starts_with("--") => 2,
+            _ => word_length(rest).max(first.len_utf8()),
+        };
+        self.brackets.extend("([{".contains(first).then_some(first));
+        (self.previous, self.rest) = rest.split_at(length);
+        Some((is_on_new_line, self.previous))
+    }
+}
+
+impl Tokens<'_> {
+    /// Tells whether a line ended among the white space and comments.
+    fn skip_trivia(&mut self) -> bool {
+        let start = self.rest;
+        loop {
+            self.rest = self.rest.trim_start();
+            self.rest = match self.rest.get(..2) {
+                Some("//") => self.rest.split_once('\n').map_or("", |(_, rest)| rest),
+                Some("/*") => self.rest[2..].split_once("*/").expect("a comment is closed").1,
+                _ => return start[..start.len() - self.rest.len()].contains('\n'),
+            };
+        }
+    }
+}
+
+fn word_length(text: &str) -> usize {
+    text.len() - text.trim_start_matches(is_word_part).len()
+}
+
+/// From the opening character to the first that is not escaped and of whose text `closes` is true.
+fn literal_length(text: &str, mut closes: impl FnMut(&str) -> bool) -> usize {
+    let mut letters = text.char_indices().skip(1);
+    loop {
+        match letters.next().expect("a literal is closed") {
+            (_, '\\') => _ = letters.next(),
+            (offset, _) if closes(&text[offset..]) => return offset + 1,
+            _ => {}
+        }
+    }
 }
