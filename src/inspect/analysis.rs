@@ -3,14 +3,13 @@
 
 use super::Json;
 use super::contexts::origin_name;
-use crate::bytecode::{CodeId, Operand, Register, Script};
-use crate::heap::{JsString, Value};
+use crate::bytecode::Script;
+use crate::heap::JsString;
 use crate::runtime::{Completion, Context};
 use crate::syntax::ast::ScopeId;
 use crate::syntax::module_entries::ImportName;
 use crate::syntax::names::Name;
 use crate::syntax::scope::{Binding, BindingKind};
-use std::rc::Rc;
 
 /// The bits that say which parts are wanted, in the order of `ANALYSIS_PARTS` in the package.
 const TREE: u32 = 1;
@@ -47,88 +46,30 @@ impl Context {
             view_entries(json.key("entries"), &script);
         }
         if parts & BYTECODE != 0 {
-            self.view_bytecode(json.key("bytecode"), &script, is_module)?;
+            self.view_bytecode(json.key("bytecode"), &script)?;
         }
         json.close_object();
         Ok(())
-    }
-
-    fn view_bytecode(
-        &mut self,
-        json: &mut Json,
-        script: &Rc<Script>,
-        is_module: bool,
-    ) -> Completion<()> {
-        let mut pending = vec![self.unrun_code(script, None)];
-        json.open_array();
-        while let Some(code) = pending.pop() {
-            self.compile(code)?;
-            if self.heap[code].function.is_none() && is_module {
-                // A module has these before its body runs.
-                let declared = script.ast[ScopeId::ROOT].functions.iter().rev();
-                pending.extend(
-                    declared.map(|declared| self.unrun_code(script, Some(declared.function))),
-                );
-            }
-            pending.extend(self.heap[code].compiled().functions.iter().rev());
-            let start =
-                self.heap[code].function.map_or(0, |function| script.ast[function].span.start);
-            json.open_object()
-                .key("name")
-                .text(&self.excerpt(self.heap[code].name))
-                .key("start")
-                .number(start.into());
-            json.key("registers")
-                .number((self.heap[code].frame_size - Register::FIRST_ARGUMENT.slot()).into());
-            self.disassemble(json.key("instructions"), code);
-            json.close_object();
-        }
-        json.close_array();
-        Ok(())
-    }
-
-    fn disassemble(&mut self, json: &mut Json, code: CodeId) {
-        json.open_array();
-        let mut offset = 0;
-        // The last instruction is only there to be jumped past.
-        while let instructions = &self.heap[code].compiled().instructions
-            && let cursor = instructions.cursor(offset)
-            && offset + (cursor.opcode().size() as u32) < instructions.len()
-        {
-            let mut line = format!("{offset:>5}  {}", cursor.opcode().name());
-            for (name, operand) in cursor.named_operands() {
-                let text = match operand {
-                    Operand::Register(Register::NONE) | Operand::Hidden => continue,
-                    Operand::Register(Register::CALLEE) => "callee".into(),
-                    Operand::Register(Register::THIS) => "this".into(),
-                    Operand::Register(register) => {
-                        format!("r{}", register.slot() - Register::FIRST_ARGUMENT.slot())
-                    }
-                    Operand::Integer(distance) if name == "offset" => {
-                        format!("→{}", i64::from(offset) + distance)
-                    }
-                    Operand::Integer(integer) => integer.to_string(),
-                    Operand::Value(Value::EMPTY) => "empty".into(),
-                    Operand::Value(value) => self.describe(value),
-                    Operand::Code(code) => ["ƒ", &self.excerpt(self.heap[code].name)].concat(),
-                };
-                line.extend([" ", name, "=", &text]);
-            }
-            json.text(&line);
-            offset += cursor.opcode().size() as u32;
-        }
-        json.close_array();
     }
 }
 
 fn view_scopes(json: &mut Json, script: &Script) {
     let ast = &script.ast;
     // The parser numbers an arrow function's scope after those in its parameters.
-    let depth =
-        |scope: ScopeId| std::iter::successors(Some(scope), |&scope| ast[scope].parent).count();
+    let mut depths = vec![0; ast.scopes.len()];
     let mut levels: Vec<Vec<usize>> = Vec::new();
     for index in 0..ast.scopes.len() {
-        let depth = depth(ScopeId::from_index(index));
+        // Only as far out as a scope whose depth is known, or deep nests would take quadratic time.
+        let mut depth = 0;
+        for scope in
+            std::iter::successors(Some(ScopeId::from_index(index)), |&scope| ast[scope].parent)
+        {
+            depth += depths[scope.index()].max(1);
+            if depths[scope.index()] > 0 {
+                break;
+            }
+        }
+        depths[index] = depth;
         levels.resize(levels.len().max(depth), Vec::new());
         levels[depth - 1].push(index);
     }

@@ -5,10 +5,11 @@
 
 mod analysis;
 mod contexts;
+mod disassembly;
 mod json;
 mod stepping;
 mod tree;
 mod values;
 
 pub(crate) use json::Json;
-pub(crate) use stepping::{Debugger, Exceptions, Goal};
+pub(crate) use stepping::{Debugger, Exceptions, NextPause};

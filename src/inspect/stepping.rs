@@ -15,7 +15,7 @@ pub(crate) enum Exceptions {
 
 /// Where the next pause is wanted, besides at breakpoints.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Goal {
+pub(crate) enum NextPause {
     #[default]
     None,
     Over,
@@ -40,7 +40,7 @@ pub(crate) struct Debugger {
     pub breakpoints: Vec<(String, Vec<u32>)>,
     pub ignores_breakpoints: bool,
     pub exceptions: Exceptions,
-    goal: Goal,
+    next_pause: NextPause,
     /// The depth of the frame that a step began in.
     step_depth: u32,
     /// That frame's coroutine, while it awaits.
@@ -67,7 +67,7 @@ pub(crate) struct Debugger {
 
 trace_fields! {
     Debugger { awaiting, held_exception, seen_exception, viewed, logged }
-    no_cells { breakpoints, ignores_breakpoints, exceptions, goal, step_depth, moment,
+    no_cells { breakpoints, ignores_breakpoints, exceptions, next_pause, step_depth, moment,
         statement_moments, pause, is_job_admitted, is_analyzing, forgotten_logs }
 }
 
@@ -75,14 +75,14 @@ impl Debugger {
     /// Counts a chance to pause, and takes it if there is a reason.
     fn consider(&mut self, reason: Option<&'static str>, statement: Option<Span>) -> bool {
         self.moment += 1.0;
-        let reason = match self.goal {
-            Goal::Moment(moment) => (self.moment >= moment).then_some("step"),
-            Goal::Soon => Some("module"),
+        let reason = match self.next_pause {
+            NextPause::Moment(moment) => (self.moment >= moment).then_some("step"),
+            NextPause::Soon => Some("module"),
             _ => reason,
         };
         self.pause = reason.map(|reason| Pause { reason, statement });
         if self.pause.is_some() {
-            (self.goal, self.awaiting) = (Goal::None, None);
+            (self.next_pause, self.awaiting) = (NextPause::None, None);
         }
         self.pause.is_some()
     }
@@ -104,10 +104,10 @@ impl Debugger {
         let is_marked = |line| {
             self.breakpoints.iter().any(|(file, lines)| file == url && lines.contains(&line))
         };
-        let ends_step = match self.goal {
-            Goal::Over => depth <= self.step_depth,
-            Goal::Out => depth < self.step_depth,
-            goal => goal == Goal::Into,
+        let ends_step = match self.next_pause {
+            NextPause::Over => depth <= self.step_depth,
+            NextPause::Out => depth < self.step_depth,
+            next_pause => next_pause == NextPause::Into,
         };
         let reason = match self.ignores_breakpoints {
             false if is_debugger => Some("debugger"),
@@ -134,16 +134,16 @@ impl Debugger {
             return false;
         }
         // The frame that a step began in is gone, so the step ends wherever code next runs.
-        if matches!(self.goal, Goal::Over | Goal::Out) && self.awaiting.is_none() {
-            self.goal = Goal::Into;
+        if matches!(self.next_pause, NextPause::Over | NextPause::Out) && self.awaiting.is_none() {
+            self.next_pause = NextPause::Into;
         }
         self.is_job_admitted =
-            self.consider((self.goal == Goal::Job && is_visible).then_some("job"), None);
+            self.consider((self.next_pause == NextPause::Job && is_visible).then_some("job"), None);
         self.is_job_admitted
     }
 
     pub fn note_await(&mut self, coroutine: Option<ObjectId>, depth: u32) {
-        if matches!(self.goal, Goal::Over | Goal::Into | Goal::Out)
+        if matches!(self.next_pause, NextPause::Over | NextPause::Into | NextPause::Out)
             && depth == self.step_depth
             && self.awaiting.is_none()
         {
@@ -158,8 +158,8 @@ impl Debugger {
     }
 
     pub fn note_module_event(&mut self) {
-        if self.goal == Goal::ModuleEvent {
-            self.goal = Goal::Soon;
+        if self.next_pause == NextPause::ModuleEvent {
+            self.next_pause = NextPause::Soon;
         }
     }
 
@@ -170,15 +170,16 @@ impl Debugger {
 
 impl Context {
     /// Ends the pause, if there is one, and says where the next is wanted.
-    pub fn set_debugging_goal(&mut self, goal: Goal) {
+    pub fn set_next_pause(&mut self, next_pause: NextPause) {
         let depth = self.vm.depth();
         if let Some(debugger) = &mut self.debugger {
             let was_in_frame = debugger.pause.take().is_some() && depth > 0;
-            debugger.goal = if matches!(goal, Goal::Over | Goal::Out) && !was_in_frame {
-                Goal::Into
-            } else {
-                goal
-            };
+            debugger.next_pause =
+                if matches!(next_pause, NextPause::Over | NextPause::Out) && !was_in_frame {
+                    NextPause::Into
+                } else {
+                    next_pause
+                };
             debugger.step_depth = if was_in_frame { depth } else { u32::MAX };
             debugger.awaiting = None;
             debugger.viewed.clear();

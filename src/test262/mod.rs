@@ -8,7 +8,7 @@ mod globals;
 mod host;
 
 use crate::heap::Value;
-use crate::inspect::{Goal, Json};
+use crate::inspect::{Json, NextPause};
 use crate::modules::{self, ModuleEntry};
 use crate::runtime::{Budget, Completion, Context, Continuation, Limits, RealmId, Status};
 use host::{Cluster, TestHost};
@@ -61,7 +61,7 @@ impl Agent {
         let is_waiting = self.cx.in_realm(self.realm, agents::deliver_events);
         let slice_end = (self.host.cluster.platform.now)() + TURN_MILLISECONDS;
         let had_jobs = self.cx.has_jobs();
-        self.cx.set_debugging_goal(Goal::Into);
+        self.cx.set_next_pause(NextPause::Into);
         let status = self.cx.run_jobs(slice_end);
         if self.cx.debugger.as_ref().is_some_and(|debugger| debugger.is_paused()) {
             self.pauses += 1;

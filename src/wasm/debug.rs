@@ -4,15 +4,21 @@ use super::protocol::{DebugCommand, DebugEvent, Event};
 use super::transfer::{Reader, Writer};
 use super::{bridge, loads, outcomes, realms, timers};
 use crate::heap::{Attributes, Text, Value};
-use crate::inspect::{Exceptions, Goal, Json};
+use crate::inspect::{Exceptions, Json, NextPause};
 use crate::modules::Module;
 use crate::runtime::{Budget, Completion, Context, Continuation, ErrorData, Limit, Member};
 
 /// The time that a view or an evaluation may take.
 const MILLISECONDS: f64 = 2000.0;
-/// In the order of `GOALS` in the package.
-const GOALS: [Goal; 6] =
-    [Goal::None, Goal::Over, Goal::Into, Goal::Out, Goal::Job, Goal::ModuleEvent];
+/// In the order of `NEXT_PAUSES` in the package.
+const NEXT_PAUSES: [NextPause; 6] = [
+    NextPause::None,
+    NextPause::Over,
+    NextPause::Into,
+    NextPause::Out,
+    NextPause::Job,
+    NextPause::ModuleEvent,
+];
 
 static ENGINE: &[Member] = &[
     Member::method("createRealm", 0, |cx, _| {
@@ -33,7 +39,7 @@ fn send(cx: &mut Context, event: DebugEvent, json: &Json) {
     bridge::send(cx, Event::Debug, event as u32, message.bytes());
 }
 
-/// `number` is a frame (negative for none), an object's name, a goal or some flags. The message, if
+/// `number` is a frame (negative for none), an object's name, where to pause next, or some flags. The message, if
 /// there is one, has a text and then perhaps another.
 pub(super) fn carry_out(cx: &mut Context, command: DebugCommand, number: f64, length: f64) {
     let message = if length > 0.0 { bridge::take_message(length as usize) } else { Vec::new() };
@@ -54,8 +60,8 @@ pub(super) fn carry_out(cx: &mut Context, command: DebugCommand, number: f64, le
                 .breakpoints
                 .push((url, lines.split(',').filter_map(|line| line.parse().ok()).collect()));
         }
-        DebugCommand::Resume => cx.set_debugging_goal(GOALS[number as usize % GOALS.len()]),
-        DebugCommand::RunToMoment => cx.set_debugging_goal(Goal::Moment(number)),
+        DebugCommand::Resume => cx.set_next_pause(NEXT_PAUSES[number as usize % NEXT_PAUSES.len()]),
+        DebugCommand::RunToMoment => cx.set_next_pause(NextPause::Moment(number)),
         _ => answer(cx, command, number, text),
     }
 }

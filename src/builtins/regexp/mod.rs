@@ -18,7 +18,7 @@ use crate::runtime::{
     Blueprint, Completion, Context, Intrinsic, Member, NativeFunction, RegExpData, StringBuilder,
 };
 use crate::vm::Call;
-use search::{Goal, Search};
+use search::{Purpose, Search};
 
 pub(super) static CONSTRUCTOR: Blueprint = Blueprint::constructor(
     "RegExp",
@@ -187,7 +187,7 @@ fn to_string(cx: &mut Context, call: Call) -> Completion<Value> {
 fn exec(cx: &mut Context, call: Call) -> Completion<Value> {
     cx.require_slots::<RegExpData>(call.this, "RegExp")?;
     let (regexp, string) = (this_object(cx, call.this)?, cx.to_string(call.arg(0))?);
-    Search::start(cx, regexp, string, Goal::Exec)
+    Search::start(cx, regexp, string, Purpose::Exec)
 }
 
 /// The function that <https://tc39.es/ecma262/#sec-regexpexec> calls.
@@ -248,7 +248,7 @@ fn regexp_and_string(
 fn test(cx: &mut Context, call: Call) -> Completion<Value> {
     let (regexp, string) = regexp_and_string(cx, call.this, call.arg(0))?;
     if cx.pristine_regexp(call.this).is_some() {
-        return Search::start(cx, regexp, string, Goal::Test);
+        return Search::start(cx, regexp, string, Purpose::Test);
     }
     cx.tail_call_self_hosted("regExpTest", &[call.this, string.into()])
 }
@@ -283,8 +283,8 @@ pub(super) fn match_string(cx: &mut Context, this: Value, string: Value) -> Comp
     let (regexp, string) = regexp_and_string(cx, this, string)?;
     if cx.pristine_regexp(this).is_some() {
         let is_global = has_flag(cx, this, Flags::GLOBAL)? == Value::TRUE;
-        let goal = if is_global { Goal::EveryMatch(cx.new_list()) } else { Goal::Exec };
-        return Search::start(cx, regexp, string, goal);
+        let purpose = if is_global { Purpose::EveryMatch(cx.new_list()) } else { Purpose::Exec };
+        return Search::start(cx, regexp, string, purpose);
     }
     match observe_flags(cx, regexp)?.1 {
         Modes { global: false, .. } => regexp_exec(cx, this, string.into()),
@@ -305,8 +305,8 @@ pub(super) fn replace_in_string(
     let replacement =
         if cx.is_callable(replacement) { replacement } else { cx.to_string(replacement)?.into() };
     if cx.pristine_regexp(this).is_some() {
-        let goal = Goal::Replace(Replacements::new(cx, replacement)?);
-        return Search::start(cx, regexp, string, goal);
+        let purpose = Purpose::Replace(Replacements::new(cx, replacement)?);
+        return Search::start(cx, regexp, string, purpose);
     }
     let Modes { global, unicode, .. } = observe_flags(cx, regexp)?.1;
     cx.tail_call_self_hosted(
@@ -319,7 +319,7 @@ pub(super) fn replace_in_string(
 fn search(cx: &mut Context, call: Call) -> Completion<Value> {
     let (regexp, string) = regexp_and_string(cx, call.this, call.arg(0))?;
     if cx.pristine_regexp(call.this).is_some() {
-        return Search::start(cx, regexp, string, Goal::Position);
+        return Search::start(cx, regexp, string, Purpose::Position);
     }
     cx.tail_call_self_hosted("regExpSearch", &[call.this, string.into()])
 }
@@ -338,7 +338,7 @@ fn split(cx: &mut Context, call: Call) -> Completion<Value> {
         if limit == 0 {
             return Ok(pieces.into());
         }
-        return Search::start(cx, regexp, string, Goal::Split { pieces, limit, piece_start: 0 });
+        return Search::start(cx, regexp, string, Purpose::Split { pieces, limit, piece_start: 0 });
     }
     let (flags, modes) = observe_flags(cx, regexp)?;
     let flags =

@@ -19,7 +19,7 @@ const FIRST_STACK_BYTES: usize = 1 << 16;
 const STACK_GROWTH: usize = 4;
 const MAX_STACK_BYTES: usize = 1 << 26;
 
-pub(super) enum Goal {
+pub(super) enum Purpose {
     /// <https://tc39.es/ecma262/#sec-regexpbuiltinexec>
     Exec,
     Test,
@@ -38,7 +38,7 @@ pub(super) struct Search {
     program: Rc<Program>,
     string: JsString,
     text: Text,
-    goal: Goal,
+    purpose: Purpose,
     /// The captures are those of the last match, and empty before the first.
     buffers: Box<MatchBuffers>,
     /// Where the current attempt began.
@@ -61,7 +61,7 @@ impl Suspendable for Search {
         let Search {
             regexp,
             string,
-            goal,
+            purpose,
             program: _,
             text: _,
             buffers: _,
@@ -70,12 +70,11 @@ impl Suspendable for Search {
             is_sticky: _,
             tracks_last_index: _,
         } = self;
-        let [first, second] = match goal {
-            Goal::EveryMatch(list) | Goal::Split { pieces: list, limit: _, piece_start: _ } => {
-                [(*list).into(); 2]
-            }
-            Goal::Replace(replacements) => replacements.held(),
-            Goal::Exec | Goal::Test | Goal::Position => [Value::UNDEFINED; 2],
+        let [first, second] = match purpose {
+            Purpose::EveryMatch(list)
+            | Purpose::Split { pieces: list, limit: _, piece_start: _ } => [(*list).into(); 2],
+            Purpose::Replace(replacements) => replacements.held(),
+            Purpose::Exec | Purpose::Test | Purpose::Position => [Value::UNDEFINED; 2],
         };
         [(*regexp).into(), (*string).into(), first, second]
     }
@@ -87,7 +86,7 @@ impl Search {
         cx: &mut Context,
         regexp: ObjectId,
         string: JsString,
-        goal: Goal,
+        purpose: Purpose,
     ) -> Completion<Value> {
         let last_index = cx.last_index(regexp);
         let last_index = match last_index.as_int() {
@@ -101,10 +100,10 @@ impl Search {
         let text = cx.text(string)?;
         let is_global = program.flags().contains(Flags::GLOBAL);
         let is_sticky =
-            program.flags().contains(Flags::STICKY) && !matches!(goal, Goal::Split { .. });
-        let tracks_last_index = match goal {
-            Goal::Position | Goal::Split { .. } => false,
-            Goal::EveryMatch(_) | Goal::Replace(_) if is_global => {
+            program.flags().contains(Flags::STICKY) && !matches!(purpose, Purpose::Split { .. });
+        let tracks_last_index = match purpose {
+            Purpose::Position | Purpose::Split { .. } => false,
+            Purpose::EveryMatch(_) | Purpose::Replace(_) if is_global => {
                 cx.set_last_index(regexp, 0).map(|()| false)?
             }
             _ => is_global || is_sticky,
@@ -119,7 +118,7 @@ impl Search {
             program,
             string,
             text,
-            goal,
+            purpose,
             buffers,
             from,
             stack_bytes,
@@ -174,7 +173,9 @@ impl Search {
         let MatchBuffers { matcher, captures } = &mut *self.buffers;
         let (whole, text, flags) =
             (matcher.capture(0).unwrap_or_default(), &self.text, self.program.flags());
-        if matches!(self.goal, Goal::Split { .. }) && whole.start == text.len() && !text.is_empty()
+        if matches!(self.purpose, Purpose::Split { .. })
+            && whole.start == text.len()
+            && !text.is_empty()
         {
             return Ok(false);
         }
@@ -185,21 +186,21 @@ impl Search {
             true => advance_string_index(text.units(), whole.end, flags.is_full_unicode()),
             false => whole.end,
         };
-        match &mut self.goal {
-            Goal::Exec | Goal::Test | Goal::Position => Ok(false),
-            Goal::EveryMatch(matches) => {
+        match &mut self.purpose {
+            Purpose::Exec | Purpose::Test | Purpose::Position => Ok(false),
+            Purpose::EveryMatch(matches) => {
                 let matched = piece(cx, text, whole);
                 cx.append(*matches, matched).map(|()| true)
             }
-            Goal::Replace(replacements) => {
+            Purpose::Replace(replacements) => {
                 let groups = named_groups(cx, &self.program, captures, &mut |cx, range| {
                     piece(cx, text, range)
                 })?;
                 replacements.add(cx, &Match { string: self.string, text, captures, groups })?;
                 Ok(flags.contains(Flags::GLOBAL))
             }
-            Goal::Split { piece_start, .. } if whole.end == *piece_start => Ok(true),
-            Goal::Split { pieces, limit, piece_start } => {
+            Purpose::Split { piece_start, .. } if whole.end == *piece_start => Ok(true),
+            Purpose::Split { pieces, limit, piece_start } => {
                 let before = Some(std::mem::replace(piece_start, whole.end)..whole.start);
                 let room = *limit - cx.items(*pieces).len();
                 for range in std::iter::once(&before).chain(&captures[1..]).take(room) {
@@ -216,16 +217,16 @@ impl Search {
         if self.tracks_last_index {
             cx.set_last_index(self.regexp, whole.as_ref().map_or(0, |whole| whole.end))?;
         }
-        let result = match (&mut self.goal, &whole) {
-            (Goal::Exec | Goal::EveryMatch(_), None) => Value::NULL,
-            (Goal::Exec, Some(whole)) => self.result_array(cx, whole.start)?.into(),
-            (Goal::EveryMatch(matches), _) => (*matches).into(),
-            (Goal::Test, _) => whole.is_some().into(),
-            (Goal::Position, _) => {
+        let result = match (&mut self.purpose, &whole) {
+            (Purpose::Exec | Purpose::EveryMatch(_), None) => Value::NULL,
+            (Purpose::Exec, Some(whole)) => self.result_array(cx, whole.start)?.into(),
+            (Purpose::EveryMatch(matches), _) => (*matches).into(),
+            (Purpose::Test, _) => whole.is_some().into(),
+            (Purpose::Position, _) => {
                 whole.as_ref().map_or(Value::int(-1), |whole| whole.start.into())
             }
-            (Goal::Replace(replacements), _) => replacements.finish(cx, self.string)?,
-            (&mut Goal::Split { pieces, limit, piece_start }, _) => {
+            (Purpose::Replace(replacements), _) => replacements.finish(cx, self.string)?,
+            (&mut Purpose::Split { pieces, limit, piece_start }, _) => {
                 // An empty string that the separator matches has no pieces at all.
                 if cx.items(pieces).len() < limit && !(self.text.is_empty() && whole.is_some()) {
                     let last = piece(cx, &self.text, piece_start..self.text.len());
