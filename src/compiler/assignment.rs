@@ -1,13 +1,12 @@
-//! Reference Records as registers; assignment, and destructuring.
+//! Reference Records as registers; assignments and updates.
 
 use super::declarations::AFTER_ALL;
 use super::functions::FunctionName;
-use super::iteration::{IteratorKind, IteratorUse};
 use super::variables::Variable;
 use super::{Compiler, TICKS_PER_NODE};
 use crate::bytecode::Register;
 use crate::bytecode::instructions::{Fault, Opcode, Store, Super};
-use crate::heap::{self, Value, names};
+use crate::heap::{self, names};
 use crate::syntax::ast::*;
 use crate::syntax::names::Name;
 
@@ -26,8 +25,16 @@ pub(super) enum Member {
     Super { base: Register, key: Register, this: Register },
 }
 
+/// Which value of an update is wanted, and where.
 #[derive(Clone, Copy)]
-enum Reference {
+pub(super) enum UpdateResult {
+    Unused,
+    Old(Register),
+    New(Register),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Reference {
     Variable(Variable, Writing),
     /// With the position of the property's name.
     Member(Member, u32),
@@ -120,7 +127,12 @@ impl Compiler<'_> {
         Some(object)
     }
 
-    fn reference(&mut self, target: PatternId, writing: Writing, later: &[ExprId]) -> Reference {
+    pub(super) fn reference(
+        &mut self,
+        target: PatternId,
+        writing: Writing,
+        later: &[ExprId],
+    ) -> Reference {
         let span = self.ast[target].span;
         match self.ast[target].kind {
             PatternKind::Identifier { name, .. } if writing == Writing::Initialize => {
@@ -159,7 +171,7 @@ impl Compiler<'_> {
         reference
     }
 
-    fn get_value(&mut self, reference: Reference, value: Register) {
+    pub(super) fn get_value(&mut self, reference: Reference, value: Register) {
         match reference {
             Reference::Variable(variable, _) => {
                 self.read_variable(variable, value, Opcode::GetGlobal)
@@ -183,7 +195,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn put_value(&mut self, reference: Reference, value: Register) {
+    pub(super) fn put_value(&mut self, reference: Reference, value: Register) {
         match reference {
             Reference::Variable(variable, Writing::Assign) => self.write_variable(variable, value),
             Reference::Variable(variable, Writing::Initialize) => {
@@ -215,8 +227,9 @@ impl Compiler<'_> {
         }
     }
 
-    /// The name that an anonymous function takes from being assigned to a target.
-    fn name_from(&self, target: PatternId) -> FunctionName {
+    /// The name that an anonymous function takes from a target of which IsIdentifierRef is true.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-isidentifierref>
+    pub(super) fn name_from(&self, target: PatternId) -> FunctionName {
         match self.ast[target].kind {
             PatternKind::Identifier { name, parenthesized: false } => FunctionName::Static(name),
             _ => FunctionName::None,
@@ -329,165 +342,33 @@ impl Compiler<'_> {
         result
     }
 
-    /// `++` or `--`. `result` is the register for its value, and whether that is the new one.
-    pub(super) fn update(
-        &mut self,
-        increment: bool,
-        target: PatternId,
-        result: Option<(Register, bool)>,
-    ) {
+    /// `++` or `--`.
+    pub(super) fn update(&mut self, increment: bool, target: PatternId, result: UpdateResult) {
         let in_place = self.target_register(target).map(|(register, _)| register);
         let reference = in_place.is_none().then(|| self.reference_to_update(target, &[]));
         let value = in_place.unwrap_or_else(|| self.temporary());
         reference.into_iter().for_each(|reference| self.get_value(reference, value));
         let opcode = if increment { Opcode::Increment } else { Opcode::Decrement };
         match result {
-            Some((old, false)) if increment => self.unary(Opcode::PostIncrement, old, value),
-            Some((old, false)) => {
+            UpdateResult::Old(old) if increment => self.unary(Opcode::PostIncrement, old, value),
+            UpdateResult::Old(old) => {
                 self.unary(Opcode::ToNumeric, old, value);
                 self.unary(opcode, value, old);
             }
             _ => self.unary(opcode, value, value),
         }
         reference.into_iter().for_each(|reference| self.put_value(reference, value));
-        if let Some((new, true)) = result {
+        if let UpdateResult::New(new) = result {
             self.copy(new, value);
         }
     }
 
-    /// <https://tc39.es/ecma262/#sec-runtime-semantics-bindinginitialization>, and its like for assignment.
+    /// BindingInitialization, and its like for assignment. For a lone name it is
+    /// InitializeBoundName, with `writing` in place of the environment.
+    /// <https://tc39.es/ecma262/#sec-runtime-semantics-bindinginitialization>
+    /// <https://tc39.es/ecma262/#sec-initializeboundname>
     pub(super) fn write_pattern(&mut self, target: PatternId, value: Register, writing: Writing) {
         let reference = self.reference(target, writing, &[]);
         self.put_value(reference, value);
-    }
-
-    /// Evaluates the target, has `fetch` put the value in a register, and applies the default.
-    pub(super) fn write_element(
-        &mut self,
-        element: Element,
-        writing: Writing,
-        fetch: &mut dyn FnMut(&mut Self, Register),
-    ) {
-        self.nested(|this| {
-            let reference = this.reference(element.target, writing, element.initializer.as_slice());
-            let value = match reference {
-                Reference::Variable(
-                    Variable { place: super::variables::Place::Register(register), .. },
-                    Writing::Initialize,
-                ) if element.initializer.is_none() => register,
-                _ => this.temporary(),
-            };
-            fetch(this, value);
-            this.apply_default(element, value);
-            this.put_value(reference, value);
-        });
-    }
-
-    pub(super) fn apply_default(&mut self, element: Element, value: Register) {
-        if let Some(default) = element.initializer {
-            let given = self.new_label();
-            self.jump_if_identical(value, Value::UNDEFINED, false, given);
-            self.under_frames(2, |this| {
-                this.named_value(default, this.name_from(element.target), value)
-            });
-            self.bind(given);
-        }
-    }
-
-    /// `subject` is the text that errors about the value name.
-    fn destructure(
-        &mut self,
-        pattern: PatternId,
-        value: Register,
-        writing: Writing,
-        subject: Span,
-    ) {
-        self.at(subject);
-        match self.ast[pattern].kind {
-            PatternKind::Array { elements, rest } => {
-                self.destructure_array(&self.ast[elements], rest, value, writing)
-            }
-            PatternKind::Object { properties, rest } => {
-                self.destructure_object(&self.ast[properties], rest, value, writing)
-            }
-            _ => {}
-        }
-    }
-
-    /// <https://tc39.es/ecma262/#sec-runtime-semantics-iteratorbindinginitialization>
-    fn destructure_array(
-        &mut self,
-        elements: &[Option<Element>],
-        rest: Option<PatternId>,
-        source: Register,
-        writing: Writing,
-    ) {
-        let record = self.registers(3);
-        self.get_iterator(record, source, IteratorKind::Sync, IteratorUse::Steps);
-        let mut step = |this: &mut Self, value| {
-            let next = this.new_label();
-            this.iterator_step(record, value, next);
-            this.bind(next);
-        };
-        let unused = self.temporary();
-        self.open_finally();
-        for element in elements {
-            match element {
-                Some(element) => self.write_element(*element, writing, &mut step),
-                None => step(self, unused),
-            }
-        }
-        if let Some(target) = rest {
-            self.write_element(
-                Element { target, initializer: None },
-                writing,
-                &mut |this, array| {
-                    this.array_literal(&[], array);
-                    this.append_rest(array, record);
-                },
-            );
-        }
-        self.finally_close_iterator(record, IteratorKind::Sync);
-    }
-
-    fn destructure_object(
-        &mut self,
-        properties: &[PatternProperty],
-        rest: Option<PatternId>,
-        source: Register,
-        writing: Writing,
-    ) {
-        self.single(Opcode::RequireCoercible, source);
-        let taken = rest.map(|_| self.temporary());
-        taken.into_iter().for_each(|taken| self.array_literal(&[], taken));
-        for property in properties {
-            self.nested(|this| {
-                let member = match property.key {
-                    PropertyKey::Name(name) if taken.is_none() => {
-                        Member::Named { object: source, key: this.key(name) }
-                    }
-                    key => {
-                        let key = this.property_key(key);
-                        taken.into_iter().for_each(|taken| this.unary(Opcode::Append, taken, key));
-                        Member::Element { object: source, key }
-                    }
-                };
-                let reference =
-                    Reference::Member(member, this.ast[property.element.target].span.start);
-                this.write_element(property.element, writing, &mut |this, value| {
-                    this.get_value(reference, value)
-                });
-            });
-        }
-        if let (Some(target), Some(taken)) = (rest, taken) {
-            self.write_element(
-                Element { target, initializer: None },
-                writing,
-                &mut |this, object| {
-                    this.object_literal(&[], object);
-                    this.binary(Opcode::CopyDataProperties, object, source, taken);
-                },
-            );
-        }
     }
 }

@@ -48,6 +48,12 @@ pub(super) enum Target {
     Constructor { callee: Register, new_target: Register },
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum CallPosition {
+    Inner,
+    Tail,
+}
+
 impl Compiler<'_> {
     /// Nothing that outlives the call may be put above a window.
     pub(super) fn window(&mut self, count: usize) -> Window {
@@ -207,7 +213,7 @@ impl Compiler<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn call_expression(&mut self, id: ExprId, out: Register, is_tail: bool) {
+    pub(super) fn call_expression(&mut self, id: ExprId, out: Register, position: CallPosition) {
         let substitutions: Vec<ExprId>;
         let (function, list, template, is_optional, may_be_eval) = match self.ast[id].kind {
             ExprKind::Call { callee, arguments, .. }
@@ -233,7 +239,7 @@ impl Compiler<'_> {
             let strings = self.get_template_object(parts);
             self.load(window.argument(0), strings);
         }
-        let target = Target::Function { callee, this, is_tail };
+        let target = Target::Function { callee, this, is_tail: position == CallPosition::Tail };
         if !may_be_eval {
             let arguments = self.argument_list(window, skipped, list);
             self.call_site(function);
@@ -261,7 +267,7 @@ impl Compiler<'_> {
             let value = match this.ast[id].kind {
                 ExprKind::Call { .. } | ExprKind::TaggedTemplate { .. } => {
                     let out = this.temporary();
-                    this.call_expression(id, out, true);
+                    this.call_expression(id, out, CallPosition::Tail);
                     out
                 }
                 ExprKind::OptionalChain(chain) => {

@@ -30,7 +30,6 @@ impl Compiler<'_> {
         let (was_strict, start) = (std::mem::replace(&mut self.is_strict, true), self.here());
         self.choose_layout(
             class.scope,
-            false,
             elements.iter().filter(|element| has_computed_field_key(element)).count() as u32,
         );
         self.open_scope(class.scope, Vec::new());

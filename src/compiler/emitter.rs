@@ -10,6 +10,13 @@ use crate::syntax::names::Name;
 #[derive(Clone, Copy)]
 pub(super) struct Label(u32);
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pause {
+    Possible,
+    /// By a `debugger` statement.
+    Requested,
+}
+
 impl Compiler<'_> {
     pub(super) fn emit<F: Format>(&mut self, opcode: Opcode, operands: F) {
         self.output.instructions.push(opcode, operands);
@@ -90,8 +97,9 @@ impl Compiler<'_> {
     }
 
     /// Gives a debugger a chance to pause.
-    pub(super) fn mark_statement(&mut self, Span { start, end }: Span, is_debugger: bool) {
+    pub(super) fn mark_statement(&mut self, Span { start, end }: Span, pause: Pause) {
         if self.script.is_debugged {
+            let is_debugger = pause == Pause::Requested;
             let line = self.script.locate(start).0;
             let line =
                 if std::mem::replace(&mut self.marked_line, line) == line { 0 } else { line };

@@ -1,39 +1,14 @@
 //! Expressions into registers.
 
-use super::conditions::comparison_jumps;
+use super::assignment::UpdateResult;
+use super::calls::CallPosition;
 use super::functions::FunctionName;
-use super::variables::Place;
 use super::{ARRAY_BYTES, Compiler, EXPRESSION_BYTES};
 use crate::bytecode::Register;
-use crate::bytecode::instructions::{BinaryInt, Fault, Opcode};
+use crate::bytecode::instructions::Opcode;
 use crate::heap::Value;
 use crate::syntax::ast::*;
 use crate::syntax::names::Name;
-
-/// How many nodes are looked at for an assignment before one is assumed.
-const SEARCH_BUDGET: usize = 48;
-
-/// The instruction for an operator, and its form with an integer on the right.
-fn operator_opcodes(operator: BinaryOperator) -> (Opcode, Option<Opcode>) {
-    match operator {
-        BinaryOperator::Add => (Opcode::Add, Some(Opcode::AddInt)),
-        BinaryOperator::Subtract => (Opcode::Subtract, Some(Opcode::SubtractInt)),
-        BinaryOperator::Multiply => (Opcode::Multiply, Some(Opcode::MultiplyInt)),
-        BinaryOperator::Divide => (Opcode::Divide, Some(Opcode::DivideInt)),
-        BinaryOperator::Remainder => (Opcode::Remainder, Some(Opcode::RemainderInt)),
-        BinaryOperator::ShiftLeft => (Opcode::ShiftLeft, Some(Opcode::ShiftLeftInt)),
-        BinaryOperator::ShiftRight => (Opcode::ShiftRight, Some(Opcode::ShiftRightInt)),
-        BinaryOperator::ShiftRightUnsigned => {
-            (Opcode::ShiftRightUnsigned, Some(Opcode::ShiftRightUnsignedInt))
-        }
-        BinaryOperator::BitAnd => (Opcode::BitAnd, Some(Opcode::BitAndInt)),
-        BinaryOperator::BitOr => (Opcode::BitOr, Some(Opcode::BitOrInt)),
-        BinaryOperator::BitXor => (Opcode::BitXor, Some(Opcode::BitXorInt)),
-        BinaryOperator::Exponent => (Opcode::Exponent, None),
-        BinaryOperator::In => (Opcode::In, None),
-        _ => (Opcode::Instanceof, None),
-    }
-}
 
 impl Compiler<'_> {
     /// The value of a literal.
@@ -57,142 +32,6 @@ impl Compiler<'_> {
         }
     }
 
-    /// The register of a variable that can be read in place.
-    pub(super) fn register_of(&mut self, id: ExprId) -> Option<Register> {
-        let ExprKind::Identifier(name) = self.ast[id].kind else { return None };
-        Some(self.plain_register(name, self.ast[id].span)?.0)
-    }
-
-    /// A register with the value: a variable's own, so for use at once, or a new one.
-    #[inline(always)]
-    pub(super) fn operand(&mut self, id: ExprId) -> Register {
-        self.operand_before(id, &[], None)
-    }
-
-    /// The same, for use once `later` has been evaluated. `spare` serves in place of a new register.
-    pub(super) fn operand_before(
-        &mut self,
-        id: ExprId,
-        later: &[ExprId],
-        spare: Option<Register>,
-    ) -> Register {
-        if let Some(register) = self.operand_in_place(id, later, spare) {
-            return register;
-        }
-        let out = spare.unwrap_or_else(|| self.temporary());
-        self.value_into(id, out);
-        out
-    }
-
-    #[inline(never)]
-    fn operand_in_place(
-        &mut self,
-        id: ExprId,
-        later: &[ExprId],
-        spare: Option<Register>,
-    ) -> Option<Register> {
-        match self.ast[id].kind {
-            ExprKind::This => {
-                return Some(self.pseudo_variable(Name::THIS_BINDING, self.ast[id].span, spare));
-            }
-            ExprKind::Identifier(name) => {
-                return self.register_of(id).filter(|_| !self.may_assign(later, name));
-            }
-            // `x = …` and `++x` leave their value in `x`.
-            ExprKind::Assign { target, .. } | ExprKind::Update { target, prefix: true, .. } => {
-                if let PatternKind::Identifier { name, .. } = self.ast[target].kind
-                    && let Some((register, variable)) =
-                        self.plain_register(name, self.ast[target].span)
-                    && variable.is_mutable()
-                    && !self.may_assign(later, name)
-                {
-                    self.effect(id);
-                    return Some(register);
-                }
-            }
-            _ => {}
-        }
-        None
-    }
-
-    /// Whether the expressions may assign to a variable in a register, which no callee can.
-    pub(super) fn may_assign(&self, expressions: &[ExprId], name: Name) -> bool {
-        let mut budget = SEARCH_BUDGET;
-        expressions.iter().any(|&id| self.search_for_assignment(id, name, &mut budget))
-    }
-
-    fn search_for_assignment(&self, id: ExprId, name: Name, budget: &mut usize) -> bool {
-        let Some(left) = budget.checked_sub(1) else { return true };
-        *budget = left;
-        let mut any = |children: &[ExprId]| {
-            children.iter().any(|&child| self.search_for_assignment(child, name, budget))
-        };
-        use ExprKind::*;
-        match self.ast[id].kind {
-            Null
-            | Boolean(_)
-            | Number(_)
-            | BigInt { .. }
-            | String(_)
-            | RegExp { .. }
-            | Identifier(_)
-            | This
-            | Hole
-            | Function(_)
-            | SuperMember(_) => false,
-            Member { object: child, .. }
-            | PrivateMember { object: child, .. }
-            | Unary { operand: child, .. }
-            | Spread(child)
-            | OptionalChain(child)
-            | Await(child) => any(&[child]),
-            ComputedMember { object: left, key: right, .. }
-            | Binary { left, right, .. }
-            | Logical { left, right, .. } => any(&[left, right]),
-            Conditional { test, consequent, alternate } => any(&[test, consequent, alternate]),
-            Call { callee, arguments, .. } | New { callee, arguments } => {
-                any(&[callee]) || any(&self.ast[arguments])
-            }
-            Array { elements: children, .. } | Sequence(children) => any(&self.ast[children]),
-            kind @ (Assign { target, .. } | Update { target, .. }) => {
-                let hits_target = match self.ast[target].kind {
-                    PatternKind::Identifier { name: assigned, .. } => assigned == name,
-                    PatternKind::Expression(member) => any(&[member]),
-                    _ => true,
-                };
-                hits_target || matches!(kind, Assign { value, .. } if any(&[value]))
-            }
-            _ => true,
-        }
-    }
-
-    /// Whether [`Compiler::value_into`] writes its register only as its last act, so that the
-    /// register may be a variable that the expression reads, or that a `catch` will.
-    pub(super) fn writes_last(&self, id: ExprId) -> bool {
-        use ExprKind::*;
-        matches!(
-            self.ast[id].kind,
-            Null | Boolean(_)
-                | Number(_)
-                | String(_)
-                | Identifier(_)
-                | This
-                | Function(_)
-                | Member { .. }
-                | ComputedMember { .. }
-                | PrivateMember { .. }
-                | Call { .. }
-                | New { .. }
-                | Unary { .. }
-                | Binary { .. }
-                | Conditional { .. }
-                | Await(_)
-                | Array { .. }
-                | Object { .. }
-                | Template(_)
-        )
-    }
-
     pub(super) fn value_into_variable(&mut self, id: ExprId, variable: Register) {
         self.nested(|this| {
             let out = if this.writes_last(id) { variable } else { this.temporary() };
@@ -207,7 +46,9 @@ impl Compiler<'_> {
             ExprKind::Assign { operator, target, value } => {
                 _ = this.assignment(operator, target, value)
             }
-            ExprKind::Update { increment, target, .. } => this.update(increment, target, None),
+            ExprKind::Update { increment, target, .. } => {
+                this.update(increment, target, UpdateResult::Unused)
+            }
             ExprKind::Sequence(list) => this.ast[list].iter().for_each(|&item| this.effect(item)),
             ExprKind::Logical { operator, left, right }
                 if operator != LogicalOperator::Coalesce =>
@@ -260,7 +101,7 @@ impl Compiler<'_> {
             ExprKind::Array { elements, .. } => this.array_literal(&this.ast[elements], out),
             ExprKind::Object { properties, .. } => this.object_literal(&this.ast[properties], out),
             ExprKind::Call { .. } | ExprKind::TaggedTemplate { .. } => {
-                this.call_expression(id, out, false)
+                this.call_expression(id, out, CallPosition::Inner)
             }
             ExprKind::Binary { .. } | ExprKind::Logical { .. }
                 if !this.is_shallow_comparison(id) =>
@@ -326,7 +167,8 @@ impl Compiler<'_> {
                 self.unary_expression(operator, operand, span, out)
             }
             ExprKind::Update { increment, prefix, target } => {
-                self.update(increment, target, Some((out, prefix)))
+                let result = if prefix { UpdateResult::New(out) } else { UpdateResult::Old(out) };
+                self.update(increment, target, result)
             }
             ExprKind::Binary { .. } => {
                 self.truth_into(out, &mut |this, label| this.branch(id, false, label))
@@ -379,152 +221,6 @@ impl Compiler<'_> {
     pub(super) fn optional_link(&mut self, is_optional: bool, value: Register) {
         if let Some(exit) = self.chain_exit.filter(|_| is_optional) {
             self.jump_if(Opcode::JumpIfNullish, value, true, exit);
-        }
-    }
-
-    /// Binary and logical operators, from the bottom of their left spine up.
-    #[inline(never)]
-    fn operator_chain(&mut self, top: ExprId, out: Register) {
-        let (mut spine, mut leftmost, mut first_right) = (Vec::new(), top, top);
-        while let ExprKind::Binary { left, right, .. } | ExprKind::Logical { left, right, .. } =
-            self.ast[leftmost].kind
-        {
-            spine.push(leftmost);
-            (leftmost, first_right) = (left, right);
-        }
-        let partial = if matches!(self.ast[top].kind, ExprKind::Logical { .. }) {
-            out
-        } else {
-            self.temporary()
-        };
-        let mut value = self.operand_before(leftmost, &[first_right], Some(partial));
-        while let Some(id) = spine.pop() {
-            let result = if spine.is_empty() { out } else { partial };
-            self.nested_by(0, |this| match this.ast[id].kind {
-                ExprKind::Binary { operator, right, .. } => {
-                    this.apply_operator(operator, result, value, right, this.ast[id].span.start)
-                }
-                ExprKind::Logical { operator, right, .. } => {
-                    let end = this.new_label();
-                    this.copy(result, value);
-                    this.short_circuit(operator, result, end);
-                    this.value_into(right, result);
-                    this.bind(end);
-                }
-                _ => {}
-            });
-            value = result;
-        }
-    }
-
-    pub(super) fn apply_operator(
-        &mut self,
-        operator: BinaryOperator,
-        out: Register,
-        left: Register,
-        right: ExprId,
-        position: u32,
-    ) {
-        if comparison_jumps(operator).is_some() {
-            return self.truth_into(out, &mut |this, label| {
-                this.compare_and_jump(operator, left, right, false, label)
-            });
-        }
-        let (opcode, with_integer) = operator_opcodes(operator);
-        if let (Some(opcode), Some(right)) =
-            (with_integer, self.constant_value(right).and_then(Value::as_int))
-        {
-            return self.emit(opcode, BinaryInt { out, left, right });
-        }
-        let right = self.operand(right);
-        self.site(position, Span::default());
-        self.binary(opcode, out, left, right);
-    }
-
-    /// As [`Compiler::operand`], but a name that nothing binds is `undefined`.
-    pub(super) fn typeof_operand(&mut self, id: ExprId) -> Register {
-        let ExprKind::Identifier(name) = self.ast[id].kind else { return self.operand(id) };
-        self.register_of(id).unwrap_or_else(|| {
-            let (variable, out) = (self.resolve_binding(name, self.ast[id].span), self.temporary());
-            self.read_variable(variable, out, Opcode::PeekGlobal);
-            out
-        })
-    }
-
-    fn unary_expression(
-        &mut self,
-        operator: UnaryOperator,
-        operand: ExprId,
-        span: Span,
-        out: Register,
-    ) {
-        let opcode = match operator {
-            UnaryOperator::Minus => Opcode::Negate,
-            UnaryOperator::Plus => Opcode::ToNumber,
-            UnaryOperator::Not => Opcode::Not,
-            UnaryOperator::BitNot => Opcode::BitNot,
-            UnaryOperator::Typeof => Opcode::Typeof,
-            UnaryOperator::Delete => return self.delete(operand, out),
-            UnaryOperator::Void => {
-                self.effect(operand);
-                return self.load(out, Value::UNDEFINED);
-            }
-        };
-        let value = if opcode == Opcode::Typeof {
-            self.typeof_operand(operand)
-        } else {
-            self.operand(operand)
-        };
-        self.at(span);
-        self.unary(opcode, out, value);
-    }
-
-    #[inline(never)]
-    fn delete(&mut self, operand: ExprId, out: Register) {
-        let span = self.ast[operand].span;
-        let delete_named = |this: &mut Self, object, name| {
-            let key = this.string(name);
-            let key = this.loaded(key);
-            this.at(span);
-            this.binary(Opcode::DeleteElement, out, object, key);
-        };
-        match self.ast[operand].kind {
-            ExprKind::OptionalChain(chain) => {
-                self.optional_chain(out, Value::TRUE, &mut |this| this.delete(chain, out))
-            }
-            ExprKind::Member { object, name, optional } => {
-                let object = self.operand(object);
-                self.optional_link(optional, object);
-                delete_named(self, object, name);
-            }
-            ExprKind::ComputedMember { object, key, optional } => {
-                let object = self.operand_before(object, &[key], None);
-                self.optional_link(optional, object);
-                let key = self.operand(key);
-                self.at(span);
-                self.binary(Opcode::DeleteElement, out, object, key);
-            }
-            ExprKind::SuperMember(_) | ExprKind::SuperComputedMember(_) => {
-                self.member_reference(operand, &[], None);
-                self.fault(Fault::DeleteSuper);
-            }
-            ExprKind::Identifier(name) => {
-                let variable = self.resolve_binding(name, span);
-                self.by_binding_object(
-                    variable,
-                    &|this, object| delete_named(this, object, name),
-                    &|this| match variable.place {
-                        Place::Global => {
-                            this.dynamic_access(Opcode::DeleteGlobal, name, out, Register::NONE)
-                        }
-                        _ => this.load(out, Value::FALSE),
-                    },
-                );
-            }
-            _ => {
-                self.effect(operand);
-                self.load(out, Value::TRUE);
-            }
         }
     }
 }

@@ -4,6 +4,7 @@ use super::Compiler;
 use super::assignment::Writing;
 use super::control::Exit;
 use super::declarations::AFTER_ALL;
+use super::emitter::Pause;
 use super::variables::Place;
 use crate::bytecode::instructions::{Bare, BinaryInt, Closure, Opcode};
 use crate::bytecode::{Code, CodeFlags, CodeId, Register, Script};
@@ -78,6 +79,9 @@ impl<'a> Compiler<'a> {
         code
     }
 
+    /// InstantiateFunctionObject and its like for expressions, as one instruction: the code says
+    /// what kind of function it is.
+    /// <https://tc39.es/ecma262/#sec-runtime-semantics-instantiatefunctionobject>
     pub(super) fn closure(&mut self, function: FunctionId, name: FunctionName, out: Register) {
         let code = self.inner_code(
             function,
@@ -89,7 +93,8 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// <https://tc39.es/ecma262/#sec-runtime-semantics-namedevaluation>, where it applies.
+    /// NamedEvaluation where it applies, and otherwise Evaluation.
+    /// <https://tc39.es/ecma262/#sec-runtime-semantics-namedevaluation>
     pub(super) fn named_value(&mut self, id: ExprId, name: FunctionName, out: Register) {
         match self.ast[id].kind {
             _ if !self.ast.is_anonymous_function_definition(id) => self.value_into(id, out),
@@ -164,7 +169,7 @@ impl<'a> Compiler<'a> {
         match (function.body, function.class.map(|class| &self.ast[class])) {
             (FunctionBody::Statements(body), _) => self.statements(body),
             (FunctionBody::Expression(body), _) => {
-                self.mark_statement(self.ast[body].span, false);
+                self.mark_statement(self.ast[body].span, Pause::Possible);
                 self.return_statement(Some(body));
             }
             (FunctionBody::DefaultConstructor, _) => {
@@ -180,7 +185,7 @@ impl<'a> Compiler<'a> {
         start.into_iter().for_each(|start| self.catch_in_coroutine(start));
     }
 
-    fn maps_arguments(function: &Function) -> bool {
+    pub(super) fn maps_arguments(function: &Function) -> bool {
         function.needs_arguments_object
             && !function.strict
             && function.has_simple_parameters
@@ -195,7 +200,7 @@ impl<'a> Compiler<'a> {
     /// <https://tc39.es/ecma262/#sec-newfunctionenvironment>
     fn receive_arguments(&mut self, function: &Function) -> (Vec<Register>, Option<Register>) {
         let (scope, count) = (&self.ast[function.scope], function.parameters.len());
-        let layout = self.choose_layout(function.scope, Self::maps_arguments(function), 0);
+        let layout = self.choose_layout(function.scope, 0);
         let first = self.registers(count as u32);
         let mut given = vec![Register::NONE; scope.bindings.len()];
         for (index, parameter) in self.ast[function.parameters].iter().enumerate() {

@@ -12,6 +12,8 @@ mod conditions;
 mod control;
 mod coroutines;
 mod declarations;
+mod destructuring;
+mod disposal;
 mod emitter;
 mod expressions;
 mod functions;
@@ -19,10 +21,14 @@ mod instantiation;
 mod iteration;
 mod literals;
 mod loops;
+mod operands;
+mod operators;
 mod scopes;
 mod self_hosted;
 mod source;
 mod statements;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 pub(crate) use variables::Enclosing;
@@ -35,7 +41,7 @@ use crate::syntax::names::Name;
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// The host's stack that one level of the tree takes, with the frames of V8's baseline compiler.
+/// The host's stack that one level of the tree takes, under either of V8's compilers.
 /// `wasm-tests/runaway.test.js` holds them to that.
 const STATEMENT_BYTES: u32 = 200;
 const BLOCK_BYTES: u32 = 120;
@@ -81,7 +87,7 @@ struct Compiler<'a> {
     /// empty, which is known too late, so code that has any is compiled a second time.
     checked_bindings: HashSet<BindingId>,
     controls: Vec<control::Control>,
-    resources: Vec<declarations::Resource>,
+    resources: Vec<disposal::Resource>,
     /// The value so far of a script or an eval.
     completion: Option<Register>,
     /// Where the innermost optional chain short-circuits to.

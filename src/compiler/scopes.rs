@@ -102,14 +102,10 @@ impl<'a> Compiler<'a> {
         self.open_scopes.last().map_or(Register::NONE, |scope| scope.environment)
     }
 
-    pub(super) fn choose_layout(
-        &mut self,
-        id: ScopeId,
-        maps_parameters: bool,
-        hidden: u32,
-    ) -> &'a ScopeLayout {
+    pub(super) fn choose_layout(&mut self, id: ScopeId, hidden: u32) -> &'a ScopeLayout {
         let is_crowded = self.next_register as usize + self.ast[id].bindings.len()
             > MAX_VARIABLE_REGISTERS as usize;
+        let maps_parameters = self.function.is_some_and(Self::maps_arguments);
         let needs_slot = |binding: &Binding| {
             is_crowded || (maps_parameters && binding.kind == BindingKind::Parameter)
         };
@@ -119,7 +115,7 @@ impl<'a> Compiler<'a> {
     /// Makes the scope's environment, and gives a register to each other binding that has none in
     /// `registers`. Those of variables are made `undefined`.
     pub(super) fn open_scope(&mut self, id: ScopeId, mut registers: Vec<Register>) {
-        let (scope, layout) = (&self.ast[id], self.choose_layout(id, false, 0));
+        let (scope, layout) = (&self.ast[id], self.choose_layout(id, 0));
         registers.resize(scope.bindings.len(), Register::NONE);
         for (position, binding) in scope.bindings.iter().enumerate() {
             if layout.slot(position).is_some() || is_held_elsewhere(self.ast, scope, binding) {

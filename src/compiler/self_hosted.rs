@@ -14,7 +14,8 @@ use crate::syntax::names::Name;
 use crate::syntax::options::Goal;
 
 /// Each self-hosted function with its source, sorted by name. `build.rs` writes the table.
-static SOURCES: &[(NativeFunction, &str)] = include!(concat!(env!("OUT_DIR"), "/self_hosted.rs"));
+pub(super) static SOURCES: &[(NativeFunction, &str)] =
+    include!(concat!(env!("OUT_DIR"), "/self_hosted.rs"));
 
 fn find_source(name: &str) -> Option<&'static (NativeFunction, &'static str)> {
     SOURCES.get(SOURCES.binary_search_by(|(function, _)| function.name.cmp(name)).ok()?)

@@ -16,6 +16,8 @@ use std::rc::Rc;
 
 /// In UTF-16 code units.
 pub(crate) const MAX_SOURCE_LENGTH: usize = 1 << 26;
+/// The host's stack that one level of a regular expression's nesting takes.
+const PATTERN_LEVEL_BYTES: u32 = 800;
 
 pub(super) struct SourceOptions<'a> {
     pub goal: Goal<'a>,
@@ -38,9 +40,13 @@ impl Context {
         self.reserve(source.len() * 2)?;
         let units = source.units().to_utf16();
         let (stack_bytes, hash_seed) = (self.stack_bytes_left(), self.heap.seed.0);
-        let validate_regexp = &mut |pattern: &[u16], flags: &[u16]| {
+        let validate_regexp = &mut |pattern: &[u16], flags: &[u16], stack_bytes: u32| {
+            let most = regexp::Limits::default();
+            let depth = most.depth.min(stack_bytes / PATTERN_LEVEL_BYTES);
             regexp::Flags::parse(flags.iter().copied())
-                .and_then(|flags| regexp::validate(pattern, flags))
+                .and_then(|flags| {
+                    regexp::validate(pattern, flags, regexp::Limits { depth, ..most })
+                })
                 .map_err(|error| error.message().into())
         };
         let meter = &mut |work: u32| self.charge(work as usize).is_ok();

@@ -3,7 +3,7 @@
 use super::assignment::Writing;
 use super::control::{Control, Exit, TargetKind};
 use super::declarations::AFTER_ALL;
-use super::emitter::Label;
+use super::emitter::{Label, Pause};
 use super::functions::FunctionName;
 use super::{BLOCK_BYTES, Compiler, STATEMENT_BYTES};
 use crate::bytecode::Register;
@@ -86,7 +86,11 @@ impl Compiler<'_> {
             StmtKind::Switch { discriminant, .. } => self.ast[discriminant].span.end + 1,
             _ => span.end,
         };
-        self.mark_statement(Span { end, ..span }, matches!(self.ast[id].kind, StmtKind::Debugger));
+        let pause = match self.ast[id].kind {
+            StmtKind::Debugger => Pause::Requested,
+            _ => Pause::Possible,
+        };
+        self.mark_statement(Span { end, ..span }, pause);
     }
 
     /// One that has no statement inside it.

@@ -74,7 +74,7 @@ fn run_on_text(cx: &mut Context, realm: RealmId, run: Continuation, text: &[u16]
 fn parse_compile_and_run(input: &[u8]) {
     let text = code_units(input);
     let parses = |goal| {
-        let (meter, validate_regexp) = (&mut |_| true, &mut |_: &[u16], _: &[u16]| Ok(()));
+        let (meter, validate_regexp) = (&mut |_| true, &mut |_: &[u16], _: &[u16], _| Ok(()));
         let options = Options { goal, stack_bytes: 100_000, hash_seed: 1, meter, validate_regexp };
         let parsed = crate::syntax::parser::parse(&text, options);
         parsed.inspect_err(|error| assert!(error.position as usize <= text.len())).is_ok()

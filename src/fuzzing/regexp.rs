@@ -11,7 +11,7 @@ pub(super) fn compile_and_match(input: &[u8]) {
     let mut fields = units.splitn(3, |&unit| unit == u16::from(b'\t'));
     let [flags, pattern, subject] = [(); 3].map(|()| fields.next().unwrap_or_default());
     let Ok(flags) = Flags::parse(flags.iter().copied()) else { return };
-    let checked = regexp::validate(pattern, flags);
+    let checked = regexp::validate(pattern, flags, regexp::Limits::default());
     let program = match regexp::compile(pattern, flags, Limits::default(), Box::new(|| false)) {
         Ok(program) => program,
         Err(Error::Syntax(_)) => return assert!(checked.is_err(), "only compiling refused it"),

@@ -191,7 +191,7 @@ pub(super) fn parse_source_text_module(
     Ok(module)
 }
 
-/// <https://tc39.es/ecma262/#sec-parse-json-module>
+/// ParseJSONModule, <https://tc39.es/ecma262/#sec-parse-json-module>
 pub(super) fn parse_json_module(
     cx: &mut Context,
     source: JsString,

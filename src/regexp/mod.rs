@@ -37,8 +37,8 @@ impl Error {
 }
 
 /// Reports a pattern's early errors, in time proportional to its length.
-pub(crate) fn validate(pattern: &[u16], flags: Flags) -> Result<(), Error> {
-    parser::validate(pattern, flags)
+pub(crate) fn validate(pattern: &[u16], flags: Flags, limits: Limits) -> Result<(), Error> {
+    parser::validate(pattern, flags, limits)
 }
 
 /// `is_late` is asked now and then, and makes it give up with a limit error.

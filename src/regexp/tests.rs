@@ -177,7 +177,7 @@ fn early_errors() {
     ];
     for (letters, patterns) in invalid {
         for pattern in patterns.split(' ') {
-            let error = validate(&units(pattern), flags(letters)).err();
+            let error = validate(&units(pattern), flags(letters), Limits::default()).err();
             assert!(matches!(error, Some(Error::Syntax(_))), "/{pattern}/{letters}");
             assert_eq!(program(pattern, letters).err(), error);
         }
@@ -250,7 +250,7 @@ fn random_patterns_match_the_same_every_way() {
         let compiled = program(&pattern, letters);
         assert_eq!(
             compiled.as_ref().err(),
-            validate(&units(&pattern), flags(letters)).as_ref().err()
+            validate(&units(&pattern), flags(letters), Limits::default()).as_ref().err()
         );
         let text: Vec<u16> = (0..below(8)).map(|_| alphabet[below(alphabet.len())]).collect();
         matches += usize::from(

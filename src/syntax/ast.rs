@@ -21,6 +21,8 @@ pub(crate) struct Span {
 pub(crate) struct Ast {
     /// For a dynamic function, one expression statement that holds the function.
     pub body: List<StmtId>,
+    /// ScriptIsStrict, noted as the directives are read; also true of a module and a strict eval.
+    /// <https://tc39.es/ecma262/#sec-scriptisstrict>
     pub strict: bool,
     /// Empty unless the goal was a module.
     pub module: Rare<ModuleEntries>,
@@ -41,11 +43,22 @@ pub(crate) struct Ast {
 }
 
 impl Ast {
-    /// Whether the expression takes its `name` from what it is assigned to.
+    /// IsAnonymousFunctionDefinition: whether it takes its `name` from what it is assigned to.
+    /// <https://tc39.es/ecma262/#sec-isanonymousfunctiondefinition>
     pub(crate) fn is_anonymous_function_definition(&self, expression: ExprId) -> bool {
+        self.is_function_definition(expression) && !self.has_name(expression)
+    }
+
+    /// IsFunctionDefinition, <https://tc39.es/ecma262/#sec-static-semantics-isfunctiondefinition>
+    fn is_function_definition(&self, expression: ExprId) -> bool {
+        matches!(self[expression].kind, ExprKind::Function(_) | ExprKind::Class(_))
+    }
+
+    /// HasName, <https://tc39.es/ecma262/#sec-static-semantics-hasname>
+    fn has_name(&self, expression: ExprId) -> bool {
         match self[expression].kind {
-            ExprKind::Function(function) => self[function].name.is_none(),
-            ExprKind::Class(class) => self[class].name.is_none(),
+            ExprKind::Function(function) => self[function].name.is_some(),
+            ExprKind::Class(class) => self[class].name.is_some(),
             _ => false,
         }
     }
@@ -316,7 +329,9 @@ pub(crate) struct Stmt {
     pub span: Span,
 }
 
-/// `export` before a declaration leaves just the declaration; imports and export lists are `Empty`.
+/// DeclarationPart is taken as the tree is built: `export` before a declaration leaves just the
+/// declaration. Imports and export lists are `Empty`.
+/// <https://tc39.es/ecma262/#sec-static-semantics-declarationpart>
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum StmtKind {
     Empty,
@@ -404,6 +419,8 @@ pub(crate) enum StmtKind {
     },
 }
 
+/// A declaration's keywords. IsUsingDeclaration and IsAwaitUsingDeclaration are a look at this.
+/// <https://tc39.es/ecma262/#sec-static-semantics-isusingdeclaration>
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum DeclarationKind {
     Var,
@@ -411,6 +428,13 @@ pub(crate) enum DeclarationKind {
     Const,
     Using,
     AwaitUsing,
+}
+
+impl DeclarationKind {
+    /// IsConstantDeclaration, <https://tc39.es/ecma262/#sec-static-semantics-isconstantdeclaration>
+    pub(crate) fn is_constant_declaration(self) -> bool {
+        !matches!(self, Self::Var | Self::Let)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

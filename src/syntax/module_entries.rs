@@ -29,6 +29,8 @@ impl Blank for ModuleEntries {
     };
 }
 
+/// Names are interned and attributes sorted, so `==` is ModuleRequestsEqual.
+/// <https://tc39.es/ecma262/#sec-ModuleRequestsEqual>
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct ModuleRequest {
     pub specifier: Name,

@@ -27,8 +27,8 @@ pub(crate) enum Goal<'a> {
     },
 }
 
-/// Checks the pattern and the flags of a regular expression literal.
-pub(crate) type RegExpValidator<'a> = dyn FnMut(&[u16], &[u16]) -> Result<(), String> + 'a;
+/// Checks the pattern and the flags of a regular expression literal, within so many bytes of stack.
+pub(crate) type RegExpValidator<'a> = dyn FnMut(&[u16], &[u16], u32) -> Result<(), String> + 'a;
 
 pub(crate) struct Options<'a> {
     pub goal: Goal<'a>,

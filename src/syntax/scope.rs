@@ -42,6 +42,8 @@ impl ScopeKind {
 pub(crate) enum BindingKind {
     Var,
     /// A function at the top level of a function, script or eval, be there a `var` as well or not.
+    /// This kind puts it in TopLevelVarScopedDeclarations, not TopLevelLexicallyScopedDeclarations.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-toplevelvarscopeddeclarations>
     VarFunction,
     /// It keeps this kind when a variable or function in the same scope has its name.
     Parameter,
@@ -113,7 +115,10 @@ pub(crate) struct Scope {
     pub parent: Option<ScopeId>,
     /// `None` in top-level code.
     pub function: Option<FunctionId>,
-    /// In order of declaration, each name once (a repeated parameter too).
+    /// In order of declaration, each name once (a repeated parameter too). With `functions`, they
+    /// stand for LexicallyScopedDeclarations and VarScopedDeclarations, which their kinds tell apart.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-lexicallyscopeddeclarations>
+    /// <https://tc39.es/ecma262/#sec-static-semantics-varscopeddeclarations>
     pub bindings: Vec<Binding>,
     /// In source order; of several with one name, the last wins.
     pub functions: Vec<DeclaredFunction>,
@@ -121,7 +126,8 @@ pub(crate) struct Scope {
     pub contains_direct_eval: bool,
     /// A sloppy direct eval may add variables to this scope.
     pub has_sloppy_direct_eval: bool,
-    /// It declares `using` or `await using`.
+    /// ContainsUsing of its statements, set as a `using` or `await using` is read.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-containsusing>
     pub has_using: bool,
     pub has_await_using: bool,
     /// Positions in `bindings`, kept only once a linear search would be slow.

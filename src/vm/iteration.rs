@@ -188,7 +188,9 @@ impl Context {
         Ok(true)
     }
 
-    /// Lists the keys for `for…in`. The list's first item is the epoch in which it was made.
+    /// CreateForInIterator, as three registers: the object, the list of its keys, and a position.
+    /// The list's first item is the epoch in which it was made.
+    /// <https://tc39.es/ecma262/#sec-createforiniterator>
     pub(super) fn start_enumeration(
         &mut self,
         frame: Frame,

@@ -24,8 +24,8 @@ pub(super) fn parse(source: &[u16], flags: Flags, budget: &mut Budget) -> Parsed
     Parser::new(source, flags, budget, true).pattern()
 }
 
-pub(super) fn validate(source: &[u16], flags: Flags) -> Parsed<()> {
-    let mut budget = Budget::new(Limits::default(), Box::new(|| false));
+pub(super) fn validate(source: &[u16], flags: Flags, limits: Limits) -> Parsed<()> {
+    let mut budget = Budget::new(limits, Box::new(|| false));
     budget.charge(source.len().saturating_mul(WORK_PER_UNIT))?;
     Parser::new(source, flags, &mut budget, false).pattern().map(drop)
 }

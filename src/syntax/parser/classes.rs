@@ -44,7 +44,8 @@ impl Parser<'_> {
     #[inline(never)]
     pub(super) fn class(&mut self) -> Parsed<ClassId> {
         let outer_strict = mem::replace(&mut self.context.strict, true);
-        let class = self.nested(CLASS_BYTES, |parser| parser.with_in(true, Self::strict_class))?;
+        let class =
+            self.nested(CLASS_BYTES, |parser| parser.with_in(In::Allowed, Self::strict_class))?;
         self.context.strict = outer_strict;
         Ok(class)
     }

@@ -1,5 +1,6 @@
 //! Identifiers, the scopes that bind them, and `var`, `let`, `const` and `using` declarations.
 
+use super::functions::Header;
 use super::*;
 use crate::syntax::resolver::REDECLARED;
 
@@ -86,8 +87,16 @@ impl Parser<'_> {
 
     /// The expression for a word, just consumed, that refers to a binding.
     pub(super) fn reference(&mut self, name: Name, start: u32) -> Parsed<ExprId> {
-        self.check_identifier(name, start)
-            .map_err(|error| self.misplaced_operator(name, start).unwrap_or(error))?;
+        if let Err(error) = self.check_identifier(name, start) {
+            let is_operator = match name {
+                Name::AWAIT => self.context.await_role == AwaitRole::Operator,
+                _ => self.context.in_generator,
+            };
+            let is_misplaced = !is_operator && !self.at_statement_end();
+            return Err(errors::misplaced_operator(name, start)
+                .filter(|_| is_misplaced)
+                .unwrap_or(error));
+        }
         if name == Name::ARGUMENTS && self.context.permissions.forbids_arguments {
             return syntax_error(
                 start,
@@ -126,6 +135,9 @@ impl Parser<'_> {
         }
     }
 
+    /// VarDeclaredNames, gathered a name at a time in the scope that holds variables. The resolver
+    /// checks the blocks on the way there.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-vardeclarednames>
     fn declare_variable(&mut self, name: Name, position: u32, kind: BindingKind) -> Parsed<()> {
         if self.scope != self.context.variable_scope {
             self.log.push(Event::Variable { name, position });
@@ -143,6 +155,8 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// LexicallyDeclaredNames, gathered a name at a time, so that a repeat is found at once.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-lexicallydeclarednames>
     fn declare_lexical(
         &mut self,
         name: Name,
@@ -177,13 +191,16 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Tells whether Annex B may hoist the function out of its block.
+    /// At the top level of a script or function, its name is one of TopLevelVarDeclaredNames, and
+    /// not of TopLevelLexicallyDeclaredNames. Tells whether Annex B may hoist it out of its block.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-toplevelvardeclarednames>
     pub(super) fn declare_function(
         &mut self,
         name: Name,
         position: u32,
-        is_plain: bool,
+        header: &Header,
     ) -> Parsed<bool> {
+        let is_plain = !header.is_async && !header.is_generator;
         let scope = &self.ast[self.scope];
         if scope.kind.holds_variables() && scope.kind != ScopeKind::Module {
             self.declare(name, position, BindingKind::VarFunction, 0)?;
@@ -205,10 +222,7 @@ impl Parser<'_> {
     }
 
     /// The kind of variable declaration that starts here, if one does.
-    pub(super) fn declaration_kind(
-        &mut self,
-        in_loop_head: bool,
-    ) -> Parsed<Option<DeclarationKind>> {
+    pub(super) fn declaration_kind(&mut self) -> Parsed<Option<DeclarationKind>> {
         let names_resource = |token: &Token| token.may_be_identifier() && !token.newline_before;
         let keyword = self.token.keyword;
         Ok(match keyword {
@@ -220,12 +234,7 @@ impl Parser<'_> {
                     matches!(next.kind, TokenKind::OpenBracket | TokenKind::OpenBrace);
                 (opens_pattern || next.may_be_identifier()).then_some(DeclarationKind::Let)
             }
-            Name::USING if names_resource(self.peek()?) => {
-                let is_loop_target = in_loop_head
-                    && self.peek()?.keyword == Name::OF
-                    && self.peek_second()?.kind != TokenKind::Equals;
-                (!is_loop_target).then_some(DeclarationKind::Using)
-            }
+            Name::USING if names_resource(self.peek()?) => Some(DeclarationKind::Using),
             Name::AWAIT if self.context.await_role == AwaitRole::Operator => {
                 let next = self.peek()?;
                 let is_using = next.keyword == Name::USING && !next.newline_before;
@@ -237,7 +246,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn declaration_statement(&mut self) -> Parsed<StmtId> {
-        let Some(kind) = self.declaration_kind(false)? else { return self.unexpected() };
+        let Some(kind) = self.declaration_kind()? else { return self.unexpected() };
         let start = self.token.start;
         self.declaration_keywords(kind)?;
         let first = self.declarator(kind)?;
@@ -278,8 +287,8 @@ impl Parser<'_> {
         let mut declarators = Vec::new();
         let mut declarator = first;
         loop {
-            let may_be_bare = matches!(kind, DeclarationKind::Var | DeclarationKind::Let)
-                && self.is_plain_name(declarator.target);
+            let may_be_bare =
+                !kind.is_constant_declaration() && self.is_plain_name(declarator.target);
             if declarator.initializer.is_none() && !may_be_bare {
                 return syntax_error(
                     self.ast[declarator.target].span.start,

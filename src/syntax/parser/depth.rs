@@ -1,13 +1,13 @@
 //! The guard on recursion. Every cycle in the parser's call graph pays for its frames here.
 //!
-//! The sizes are those of V8's baseline compiler; `wasm-tests/runaway.test.js` holds them to that.
+//! The sizes allow for both of V8's compilers; `wasm-tests/runaway.test.js` holds them to that.
 
 use super::*;
 
 /// One more function on the way.
 pub(super) const FRAME_BYTES: u32 = 100;
 pub(super) const STATEMENT_BYTES: u32 = 140;
-pub(super) const EXPRESSION_BYTES: u32 = 375;
+pub(super) const EXPRESSION_BYTES: u32 = 450;
 pub(super) const PATTERN_BYTES: u32 = 400;
 pub(super) const FUNCTION_BYTES: u32 = 330;
 pub(super) const CLASS_BYTES: u32 = 600;

@@ -5,6 +5,17 @@ use super::*;
 pub(super) const MISPLACED_AWAIT: &str =
     "'await' is allowed only in async functions and at the top level of a module";
 
+/// If a word that was taken for an identifier is `await` or `yield`, says where it is an operator.
+#[cold]
+pub(super) fn misplaced_operator(word: Name, position: u32) -> Option<Box<ParseError>> {
+    let message = match word {
+        Name::AWAIT => MISPLACED_AWAIT,
+        Name::YIELD => "'yield' is allowed only in generator functions",
+        _ => return None,
+    };
+    Some(failure(ParseErrorKind::Syntax, position, message))
+}
+
 impl Parser<'_> {
     pub(super) fn unexpected<T>(&self) -> Parsed<T> {
         Err(self.expected(""))
@@ -31,19 +42,6 @@ impl Parser<'_> {
         Err(failure_about(position, message, &self.lexer.names[name]))
     }
 
-    /// If the word is `await` or `yield`, and is no operator here, an error that says where it is one.
-    #[cold]
-    pub(super) fn misplaced_operator(&self, word: Name, position: u32) -> Option<Box<ParseError>> {
-        let message = match word {
-            Name::AWAIT if self.context.await_role != AwaitRole::Operator => MISPLACED_AWAIT,
-            Name::YIELD if !self.context.in_generator => {
-                "'yield' is allowed only in generator functions"
-            }
-            _ => return None,
-        };
-        Some(failure(ParseErrorKind::Syntax, position, message))
-    }
-
     /// Where `await` and `yield` are plain identifiers, it is their operand that is unexpected.
     fn operand_after_identifier(&self) -> Option<Box<ParseError>> {
         use TokenKind::{Bang, BigInt, Number, OpenBrace, String, Tilde, Word};
@@ -56,7 +54,7 @@ impl Parser<'_> {
         })?;
         let starts_operand =
             matches!(self.token.kind, Word | String | Number | BigInt | OpenBrace | Bang | Tilde);
-        self.misplaced_operator(word, position).filter(|_| starts_operand)
+        misplaced_operator(word, position).filter(|_| starts_operand)
     }
 
     #[cold]

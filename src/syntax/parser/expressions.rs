@@ -36,7 +36,7 @@ impl Parser<'_> {
 
     /// An expression and the bracket that closes it.
     pub(super) fn expression_until(&mut self, close: TokenKind) -> Parsed<ExprId> {
-        let expression = self.with_in(true, Self::expression)?;
+        let expression = self.with_in(In::Allowed, Self::expression)?;
         self.expect(close)?;
         Ok(expression)
     }

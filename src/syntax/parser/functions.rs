@@ -19,8 +19,12 @@ impl Header {
         Self { kind, start, is_async: false, is_generator: false, name: None }
     }
 
-    pub fn arrow(start: u32, is_async: bool) -> Self {
-        Self { is_async, ..Self::new(FunctionKind::Arrow, start) }
+    pub fn arrow(start: u32) -> Self {
+        Self::new(FunctionKind::Arrow, start)
+    }
+
+    pub fn async_arrow(start: u32) -> Self {
+        Self { is_async: true, ..Self::arrow(start) }
     }
 
     /// Whether a member starts with `async`, `*`, `get` or `set`.
@@ -90,8 +94,7 @@ impl Parser<'_> {
             None if naming == Naming::Optional => (header.start, Name::DEFAULT_EXPORT),
             None => return Err(self.expected("a function name")),
         };
-        let may_hoist =
-            self.declare_function(name, position, !header.is_async && !header.is_generator)?;
+        let may_hoist = self.declare_function(name, position, &header)?;
         let function = self.method(header)?;
         self.ast[self.scope].functions.push(DeclaredFunction { name, function });
         let statement =

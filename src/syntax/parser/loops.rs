@@ -49,10 +49,10 @@ impl Parser<'_> {
             self.await_keyword()?;
         }
         self.expect(TokenKind::OpenParen)?;
-        let declaration = self.declaration_kind(true)?;
+        let declaration = self.loop_declaration_kind()?;
         let is_lexical = declaration.is_some_and(|kind| kind != DeclarationKind::Var);
         let scope = is_lexical.then(|| self.enter_scope(ScopeKind::LoopHead));
-        let opening = self.with_in(false, |parser| match declaration {
+        let opening = self.with_in(In::Forbidden, |parser| match declaration {
             Some(kind) => parser.declaration_opening(kind),
             None => parser.expression_opening(is_await),
         })?;
@@ -97,6 +97,15 @@ impl Parser<'_> {
             self.exit_scope();
         }
         Ok(statement)
+    }
+
+    /// In `for (using of …)`, `using` is the loop's target.
+    fn loop_declaration_kind(&mut self) -> Parsed<Option<DeclarationKind>> {
+        let kind = self.declaration_kind()?;
+        let is_target = kind == Some(DeclarationKind::Using)
+            && self.peek()?.keyword == Name::OF
+            && self.peek_second()?.kind != TokenKind::Equals;
+        Ok(kind.filter(|_| !is_target))
     }
 
     fn optional_expression_until(&mut self, close: TokenKind) -> Parsed<Option<ExprId>> {

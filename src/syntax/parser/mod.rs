@@ -78,7 +78,11 @@ enum AwaitRole {
     Reserved,
 }
 
-/// What an arrow function shares with the code around it.
+/// What an arrow function shares with the code around it. Each early error that asks what code
+/// Contains is a look at these, where the construct is met. The computed keys of a class are read
+/// before a member's own apply, which gives ComputedPropertyContains.
+/// <https://tc39.es/ecma262/#sec-static-semantics-contains>
+/// <https://tc39.es/ecma262/#sec-static-semantics-computedpropertycontains>
 #[derive(Clone, Copy, Default)]
 struct Permissions {
     new_target: bool,
@@ -132,6 +136,13 @@ impl Context {
             sloppy_only_name: None,
         }
     }
+}
+
+/// The grammar's \[In] parameter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum In {
+    Allowed,
+    Forbidden,
 }
 
 struct Label {
@@ -375,8 +386,8 @@ impl Parser<'_> {
 
     /// Runs `parse` where `in` is, or is not, an operator.
     #[inline(always)]
-    fn with_in<T>(&mut self, allow: bool, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let outer = mem::replace(&mut self.context.allow_in, allow);
+    fn with_in<T>(&mut self, rule: In, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = mem::replace(&mut self.context.allow_in, rule == In::Allowed);
         let result = parse(self);
         self.context.allow_in = outer;
         result

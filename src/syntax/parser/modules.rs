@@ -48,7 +48,10 @@ impl Parser<'_> {
         Ok(self.ast.add_list(&items))
     }
 
-    /// Checks that exported names are declared, and turns exports of imports into indirect ones.
+    /// Checks that the ExportedBindings are declared, and makes those that are ImportedLocalNames
+    /// indirect exports, as ParseModule does.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-exportedbindings>
+    /// <https://tc39.es/ecma262/#sec-importedlocalnames>
     fn sort_exports(&mut self) -> Parsed<()> {
         let mut imports = HashMap::new();
         for (index, import) in self.ast.module.imports.iter().enumerate() {
@@ -76,6 +79,8 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Adds its ImportEntries to those of the module.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-importentries>
     fn import_declaration(&mut self) -> Parsed<()> {
         self.advance()?;
         let first = self.ast.module.imports.len();
@@ -90,6 +95,8 @@ impl Parser<'_> {
         self.semicolon()
     }
 
+    /// ImportEntriesForModule, but for the request, which comes later in the text.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-importentriesformodule>
     fn import_clause(&mut self) -> Parsed<()> {
         if self.at(TokenKind::Word) {
             self.import_as_next_word(ImportName::Named(Name::DEFAULT))?;
@@ -165,12 +172,17 @@ impl Parser<'_> {
         self.word_or_string()
     }
 
-    /// Reads a specifier with its attributes, and gives its index among the requests.
+    /// Reads a specifier with its attributes, and gives its index among the ModuleRequests, to
+    /// which it is added if it is new.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-modulerequests>
     fn module_request(&mut self) -> Parsed<u32> {
         let position = self.token.start;
         let specifier = self.expect_name(TokenKind::String)?;
-        let attributes =
-            if self.eat_keyword(Name::WITH)? { self.attributes()? } else { Vec::new() };
+        let attributes = if self.eat_keyword(Name::WITH)? {
+            self.with_clause_to_attributes()?
+        } else {
+            Vec::new()
+        };
         let ModuleEntries { requests, request_positions: positions, .. } = &mut *self.ast.module;
         let entry = self.module.requests.entry(ModuleRequest { specifier, attributes });
         Ok(*entry.or_insert_with_key(|request| {
@@ -180,7 +192,8 @@ impl Parser<'_> {
         }))
     }
 
-    fn attributes(&mut self) -> Parsed<Vec<(Name, Name)>> {
+    /// WithClauseToAttributes, <https://tc39.es/ecma262/#sec-withclausetoattributes>
+    fn with_clause_to_attributes(&mut self) -> Parsed<Vec<(Name, Name)>> {
         // Hosts know a handful of keys; the cap keeps insertion in order cheap.
         const MOST_ATTRIBUTES: usize = 1024;
         let mut attributes: Vec<(Name, Name)> = Vec::new();
@@ -203,6 +216,9 @@ impl Parser<'_> {
         Ok(attributes)
     }
 
+    /// Adds its ExportEntries to those of the module; a declaration does so as it declares each
+    /// name.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-exportentries>
     fn export_declaration(&mut self) -> Parsed<StmtId> {
         let start = self.token.start;
         self.advance()?;
@@ -264,6 +280,10 @@ impl Parser<'_> {
         })
     }
 
+    /// ExportEntriesForModule. With no `from`, it checks that the ReferencedBindings are
+    /// identifiers.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-exportentriesformodule>
+    /// <https://tc39.es/ecma262/#sec-static-semantics-referencedbindings>
     fn export_list(&mut self) -> Parsed<()> {
         let specifiers = self.specifiers()?;
         let request =
@@ -305,6 +325,8 @@ impl Parser<'_> {
         self.claim_export_name(export.export_name, export.position)
     }
 
+    /// ExportedNames, gathered in a set, so that a repeat is found at once.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-exportednames>
     fn claim_export_name(&mut self, name: Name, position: u32) -> Parsed<()> {
         if !self.module.export_names.insert(name) {
             return self.name_error(position, "'{}' is exported twice", name);

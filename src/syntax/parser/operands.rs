@@ -91,7 +91,9 @@ impl Parser<'_> {
     fn regexp_literal(&mut self) -> Parsed<ExprKind> {
         let (pattern, flags) = self.lexer.regexp(self.token.start)?;
         let names = &self.lexer.names;
-        if let Err(message) = (self.validate_regexp)(&names[pattern], &names[flags]) {
+        if let Err(message) =
+            (self.validate_regexp)(&names[pattern], &names[flags], self.stack_bytes)
+        {
             return syntax_error(self.token.start, &message);
         }
         self.advance_past_literal()?;
@@ -108,8 +110,9 @@ impl Parser<'_> {
                 parts.push(part);
                 return Ok(self.ast.add_list(&parts));
             }
-            let substitution =
-                Some(self.nested(FRAME_BYTES, |parser| parser.with_in(true, Self::expression))?);
+            let substitution = Some(
+                self.nested(FRAME_BYTES, |parser| parser.with_in(In::Allowed, Self::expression))?,
+            );
             parts.push(TemplatePart { substitution, ..part });
             if !self.at(TokenKind::CloseBrace) {
                 return Err(self.expected("'}'"));
@@ -124,11 +127,11 @@ impl Parser<'_> {
         if start == self.assignment_start && !self.token.newline_before {
             if self.at(TokenKind::Arrow) {
                 let parameter = self.name_pattern(name, start);
-                return self.single_parameter_arrow(Header::arrow(start, false), parameter);
+                return self.single_parameter_arrow(Header::arrow(start), parameter);
             }
             if keyword == Name::ASYNC && self.token.may_be_identifier() {
                 let parameter = self.binding_name()?;
-                return self.single_parameter_arrow(Header::arrow(start, true), parameter);
+                return self.single_parameter_arrow(Header::async_arrow(start), parameter);
             }
             if keyword == Name::ASYNC && self.at(TokenKind::OpenParen) {
                 return self.nested(FRAME_BYTES, |parser| parser.async_call_or_arrow(start));
@@ -143,7 +146,7 @@ impl Parser<'_> {
         let slot = self.reserve_event();
         let (items, trailing_comma) = self.items(TokenKind::CloseParen)?;
         if self.at(TokenKind::Arrow) {
-            return self.covered_arrow(Header::arrow(start, true), slot, &items, trailing_comma);
+            return self.covered_arrow(Header::async_arrow(start), slot, &items, trailing_comma);
         }
         self.log[slot] = Event::Use(Name::ASYNC);
         let arguments = self.ast.add_list(&items);
@@ -158,7 +161,7 @@ impl Parser<'_> {
         let slot = self.reserve_event();
         let (items, trailing_comma) = self.items(TokenKind::CloseParen)?;
         if may_be_arrow && self.at(TokenKind::Arrow) {
-            return self.covered_arrow(Header::arrow(start, false), slot, &items, trailing_comma);
+            return self.covered_arrow(Header::arrow(start), slot, &items, trailing_comma);
         }
         if let Some(&spread) =
             items.iter().find(|&&item| matches!(self.ast[item].kind, ExprKind::Spread(_)))
@@ -319,7 +322,8 @@ impl Parser<'_> {
         ))
     }
 
-    /// Any key but a private name.
+    /// Any key but a private name. Early errors take PropName from the result, if it is a `Name`.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-propname>
     pub(super) fn property_key(&mut self) -> Parsed<PropertyKey> {
         let kind = self.token.kind;
         match kind {
@@ -327,8 +331,8 @@ impl Parser<'_> {
             TokenKind::Number | TokenKind::BigInt => self.literal().map(PropertyKey::Computed),
             TokenKind::OpenBracket => {
                 self.advance()?;
-                let key =
-                    self.nested(FRAME_BYTES, |parser| parser.with_in(true, Self::assignment))?;
+                let key = self
+                    .nested(FRAME_BYTES, |parser| parser.with_in(In::Allowed, Self::assignment))?;
                 self.expect(TokenKind::CloseBracket)?;
                 Ok(PropertyKey::Computed(key))
             }

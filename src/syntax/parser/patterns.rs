@@ -13,6 +13,12 @@ pub(super) enum CallTarget {
     SloppyOnly,
 }
 
+enum TargetType {
+    Simple,
+    WebCompat,
+    Invalid,
+}
+
 impl Parser<'_> {
     fn add_pattern(&mut self, start: u32, kind: PatternKind) -> PatternId {
         self.ast.add(Pattern { kind, span: self.span_from(start) })
@@ -41,7 +47,7 @@ impl Parser<'_> {
             _ => return self.binding_name(),
         };
         self.advance()?;
-        let kind = self.nested(PATTERN_BYTES, |parser| parser.with_in(true, read))?;
+        let kind = self.nested(PATTERN_BYTES, |parser| parser.with_in(In::Allowed, read))?;
         Ok(self.add_pattern(start, kind))
     }
 
@@ -109,7 +115,9 @@ impl Parser<'_> {
         Ok(PatternKind::Object { properties: self.ast.add_list(&properties), rest })
     }
 
-    /// Declares the bound names, and tells whether the pattern has defaults or computed keys.
+    /// Declares the BoundNames as it comes to them, and tells whether the pattern has defaults or
+    /// computed keys.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-boundnames>
     pub(super) fn declare_pattern(
         &mut self,
         pattern: PatternId,
@@ -187,24 +195,39 @@ impl Parser<'_> {
         expression: ExprId,
         call: CallTarget,
     ) -> Parsed<PatternId> {
-        let (Expr { kind, span }, parenthesized) =
-            (self.ast[expression], self.is_parenthesized(expression));
-        let kind = match kind {
-            ExprKind::Identifier(name) if self.context.strict && is_eval_or_arguments(name) => {
-                return self.name_error(span.start, "Strict mode forbids assigning to '{}'", name);
+        let Expr { kind, span } = self.ast[expression];
+        let kind = match (self.assignment_target_type(expression), kind) {
+            (TargetType::Simple, ExprKind::Identifier(name)) => {
+                PatternKind::Identifier { name, parenthesized: self.is_parenthesized(expression) }
             }
-            ExprKind::Identifier(name) => PatternKind::Identifier { name, parenthesized },
-            ExprKind::Member { .. }
-            | ExprKind::ComputedMember { .. }
-            | ExprKind::PrivateMember { .. }
-            | ExprKind::SuperMember(_)
-            | ExprKind::SuperComputedMember(_) => PatternKind::Expression(expression),
-            ExprKind::Call { .. } if call == CallTarget::SloppyOnly && !self.context.strict => {
+            (TargetType::Simple, _) => PatternKind::Expression(expression),
+            (TargetType::WebCompat, _) if call == CallTarget::SloppyOnly => {
                 PatternKind::Expression(expression)
+            }
+            (_, ExprKind::Identifier(name)) => {
+                return self.name_error(span.start, "Strict mode forbids assigning to '{}'", name);
             }
             _ => return syntax_error(span.start, INVALID_TARGET),
         };
         Ok(self.ast.add(Pattern { kind, span }))
+    }
+
+    /// AssignmentTargetType, <https://tc39.es/ecma262/#sec-static-semantics-assignmenttargettype>
+    fn assignment_target_type(&self, expression: ExprId) -> TargetType {
+        use ExprKind::*;
+        match self.ast[expression].kind {
+            Identifier(name) if self.context.strict && is_eval_or_arguments(name) => {
+                TargetType::Invalid
+            }
+            Identifier(_)
+            | Member { .. }
+            | ComputedMember { .. }
+            | PrivateMember { .. }
+            | SuperMember(_)
+            | SuperComputedMember(_) => TargetType::Simple,
+            Call { .. } if !self.context.strict => TargetType::WebCompat,
+            _ => TargetType::Invalid,
+        }
     }
 
     fn cover_pattern(&mut self, expression: ExprId) -> Parsed<PatternId> {

@@ -4,7 +4,9 @@ use super::*;
 
 const MISPLACED_DECLARATION: &str = "This declaration needs a block around it";
 
-/// Where a statement stands, which decides what it may declare.
+/// Where a statement stands, which decides what it may declare. It is passed down through labels,
+/// so that IsLabelledFunction of a body is found on the way in.
+/// <https://tc39.es/ecma262/#sec-islabelledfunction>
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Standing {
     ListItem,
@@ -38,7 +40,7 @@ impl Parser<'_> {
             |parser| parser.function_declaration(Naming::Required)
         } else if self.at_keyword(Name::CLASS) {
             |parser| parser.class_declaration(Naming::Required)
-        } else if self.declaration_kind(false)?.is_some() {
+        } else if self.declaration_kind()?.is_some() {
             Self::declaration_statement
         } else {
             return Ok(None);
@@ -192,6 +194,8 @@ impl Parser<'_> {
         self.labels.iter_mut().rev().take_while(move |label| label.statement_start == start)
     }
 
+    /// ContainsDuplicateLabels is a search of the labels that are open.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-containsduplicatelabels>
     fn labelled(&mut self, standing: Standing) -> Parsed<StmtId> {
         let start = self.token.start;
         let name = self.identifier()?;
@@ -207,6 +211,10 @@ impl Parser<'_> {
         Ok(self.add_statement(start, StmtKind::Labelled { label: name, body }))
     }
 
+    /// ContainsUndefinedBreakTarget and ContainsUndefinedContinueTarget are a search of the labels
+    /// that are open.
+    /// <https://tc39.es/ecma262/#sec-static-semantics-containsundefinedbreaktarget>
+    /// <https://tc39.es/ecma262/#sec-static-semantics-containsundefinedcontinuetarget>
     fn jump(&mut self) -> Parsed<StmtId> {
         let start = self.token.start;
         let is_break = self.at_keyword(Name::BREAK);

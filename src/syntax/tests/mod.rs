@@ -19,7 +19,7 @@ fn parse_metered(
     goal: Goal,
     meter: &mut dyn FnMut(u32) -> bool,
 ) -> Result<Ast, ParseError> {
-    let validate_regexp = &mut |_: &[u16], flags: &[u16]| {
+    let validate_regexp = &mut |_: &[u16], flags: &[u16], _| {
         if flags == units("bad") { Err("Bad flags".to_owned()) } else { Ok(()) }
     };
     let options = Options { goal, stack_bytes: STACK_BYTES, hash_seed: 1, meter, validate_regexp };
