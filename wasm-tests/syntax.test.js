@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
+import { runInThisContext } from "node:vm";
 import { DEEP_PROGRAMS, runAtDepth } from "./hostile/nesting.js";
 import { guestError } from "./support/assertions.js";
 import { openPage } from "./support/browser.js";
@@ -55,7 +56,7 @@ test("a chain of any length keeps its order, its receivers and its short cuts", 
     const chain = Array.from({ length }, (_, index) => links[(index * 5 + length) % (length % 2 ? 5 : 8)]);
     const text = chain.join("").replaceAll("`t`", length % 2 ? "`t`" : "()");
     const source = `(() => { ${prelude} let v = o; v = v${text}; return JSON.stringify([v === o, log, o.none?.x${text.replaceAll("`t`", "()")}]) })()`;
-    assert.equal(sandbox.evaluateSync(source), (0, eval)(source), source);
+    assert.equal(sandbox.evaluateSync(source), runInThisContext(source), source);
   }
 });
 
@@ -64,7 +65,7 @@ test("a chain of assignments finds its targets from the left, and writes them fr
     let a = {}, b, first = a;
     a.y = at(1).x = a = at(2).x = b = at(3).x = [a] = "z";
     return [log, first.y, a, b] })()`;
-  assert.deepEqual((await sandboxFor(t)).evaluateSync(source), (0, eval)(source));
+  assert.deepEqual((await sandboxFor(t)).evaluateSync(source), runInThisContext(source));
 });
 
 const SMALL_SOURCES = {
