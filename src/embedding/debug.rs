@@ -3,7 +3,7 @@
 use super::protocol::Event;
 use super::{loads, notify, outcomes, realms};
 use crate::heap::{Attributes, Text, Value};
-use crate::inspect::{Exceptions, Goal, Json};
+use crate::inspect::{Exceptions, Json, NextPause};
 use crate::modules::Module;
 use crate::runtime::{Budget, Completion, Context, Continuation, ErrorData, Limit, Member};
 use crate::web::clone::{Reader, numbered};
@@ -12,8 +12,14 @@ use crate::web::timers;
 /// The time that a view or an evaluation may take.
 const MILLISECONDS: f64 = 2000.0;
 /// In the order of `GOALS` in the package.
-const GOALS: [Goal; 6] =
-    [Goal::None, Goal::Over, Goal::Into, Goal::Out, Goal::Job, Goal::ModuleEvent];
+const GOALS: [NextPause; 6] = [
+    NextPause::None,
+    NextPause::Over,
+    NextPause::Into,
+    NextPause::Out,
+    NextPause::Job,
+    NextPause::ModuleEvent,
+];
 
 static ENGINE: &[Member] = &[
     Member::method("createRealm", 0, |cx, _| {
@@ -66,8 +72,8 @@ pub(crate) fn carry_out(cx: &mut Context, command: DebugCommand, number: f64) ->
                 .breakpoints
                 .push((url, lines.split(',').filter_map(|line| line.parse().ok()).collect()));
         }
-        DebugCommand::Resume => cx.set_debugging_goal(GOALS[number as usize % GOALS.len()]),
-        DebugCommand::RunToMoment => cx.set_debugging_goal(Goal::Moment(number)),
+        DebugCommand::Resume => cx.set_next_pause(GOALS[number as usize % GOALS.len()]),
+        DebugCommand::RunToMoment => cx.set_next_pause(NextPause::Moment(number)),
         _ => return answer(cx, command, number, text),
     }
     String::new()
