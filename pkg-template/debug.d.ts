@@ -107,7 +107,7 @@ export interface ValueView {
   type: "undefined" | "null" | "boolean" | "number" | "bigint" | "string" | "symbol" | "function" | "object";
   /** One short line, such as `"text"`, `Array(3)` or `ƒ save`. */
   preview: string;
-  /** An object's name for `properties`. It lasts until the guest next runs; from `onConsole` or `evaluate`, as said under the former. */
+  /** An object's name for `properties`. It lasts until the guest next runs; from `onConsole` or `evaluate`, as said under the former. After that, or a step back, it names nothing. */
   id?: number;
 }
 

@@ -1,8 +1,11 @@
 // The debugging API, `cloche/debug`.
 
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { Worker } from "node:worker_threads";
 import { cloche, debuggerFor, packageFolder } from "./support/package.js";
 
 const BASE = "https://guest.example/";
@@ -321,4 +324,86 @@ test("a listener may look, evaluate and run again", async (t) => {
   session.run(script("var count = 0"));
   await session.settled();
   assert.deepEqual(seen, ["1", 0, "2", 0]);
+});
+
+test("a view has the fields that its type gives it, and no others", async (t) => {
+  const source = "class A { #p; static m() { debugger; let late } }\nsetTimeout(A, 1e6); A.m()";
+  const session = await pausedAt(t, script(source));
+  const location = { url: "main.js", line: 1, column: 28, start: 27, end: 36 };
+  assert.deepEqual(session.pause, { reason: "debugger", location });
+  assert.deepEqual(session.stack()[0], { kind: "function", name: "m", realm: 0, scriptOrModule: "main.js", location });
+  const [own, , names] = session.environments(0);
+  assert.deepEqual(own.bindings, [{ name: "late", kind: "let", immutable: false }]);
+  assert.deepEqual(own.this, { type: "function", preview: "ƒ A", id: own.this.id });
+  assert.ok(Number.isSafeInteger(own.this.id));
+  assert.deepEqual(Object.keys(names), ["kind", "origin", "id", "bindings"]);
+  assert.deepEqual(session.evaluate("throw null"), { thrown: { type: "null", preview: "null" } });
+  const [accessor] = session.properties(session.evaluate("({ set x(_) {} })").value.id);
+  assert.deepEqual(Object.keys(accessor), ["name", "kind", "setter"]);
+  const [timer] = session.queues().timers;
+  assert.deepEqual(Object.keys(timer).sort(), ["callback", "dueInMs", "enqueuedAt", "id", "repeats"]);
+
+  assert.deepEqual(session.analyze(";", "script", ["tree", "entries"]), {
+    tree: { type: "Script", start: 0, end: 1, children: [{ type: "EmptyStatement", start: 0, end: 1, children: [] }] },
+  });
+  const { entries, scopes } = session.analyze("export * from 'a'; export * as n from 'b'; export let x", "module");
+  assert.deepEqual([scopes[0].function, scopes[0].parent], [null, null]);
+  assert.deepEqual(entries, {
+    requestedModules: ["a", "b"],
+    importEntries: [],
+    localExportEntries: [{ exportName: "x", localName: "x" }],
+    indirectExportEntries: [{ exportName: "n", moduleRequest: "b", importName: "*" }],
+    starExportEntries: [{ moduleRequest: "a" }],
+  });
+});
+
+test("an analysis finds its error whatever the guest has done to stack traces", async (t) => {
+  const session = await pausedAt(t, script("Error.stackTraceLimit = 0; Error.prepareStackTrace = () => 1;\ndebugger"));
+  const { message, ...place } = session.analyze("//# sourceURL=other.js\n'😀';\u2028 let let", "script").error;
+  assert.match(message, /let/);
+  assert.deepEqual(place, { line: 3, column: 6, start: 34 });
+});
+
+test("looking takes no fuel, and a number that is no frame or line names none", async (t) => {
+  const session = await debuggerFor(t);
+  session.setBreakpoints("main.js", [1.5, -1, NaN, 2 ** 32 + 1, 2]);
+  session.run(script("{ let a = [];", "a.push(1) }"));
+  await session.settled();
+  assert.equal(lineOf(session), 2);
+  const { fuel } = session.usage;
+  session.properties(session.environments(0)[0].bindings[0].value.id);
+  session.analyze("f(1);".repeat(100), "script");
+  assert.equal(session.usage.fuel, fuel);
+  for (const frame of [-1, 1, NaN, 2 ** 32]) assert.equal(session.environments(frame).length, 1);
+});
+
+test("a logged object keeps its id while the guest goes on, until 10,000 have followed it", async (t) => {
+  const ids = [];
+  const session = await pausedAt(
+    t,
+    script(
+      "console.log({ first: 1 }); console.log({ second: 2 }); debugger;",
+      "const rest = Array(99).fill({}); for (let i = 0; i < 101; i++) console.log(...rest);",
+    ),
+    { onConsole: ({ values }) => ids.push(...values.map(({ id }) => id)) },
+  );
+  const firstNames = () => ids.slice(0, 2).map((id) => session.properties(id)[0]?.name);
+  assert.deepEqual(firstNames(), ["first", "second"]);
+  await stepLines(session, [undefined]);
+  assert.deepEqual([new Set(ids).size, firstNames()], [10_001, [undefined, "second"]]);
+});
+
+test("a deep tree is cut at 200 levels, on a worker's stack too", async () => {
+  const program = `
+    const { parentPort, workerData } = require("node:worker_threads");
+    import(workerData).then(async ({ createDebugger }) => {
+      const session = await createDebugger();
+      const depthOf = ({ children }) => Math.max(0, ...children.map((child) => depthOf(child) + 1));
+      const sources = ["a" + ".b".repeat(1000), "1" + "+1".repeat(1000), "{".repeat(250) + "}".repeat(250)];
+      parentPort.postMessage(sources.map((source) => depthOf(session.analyze(source, "script", ["tree"]).tree)));
+      session.dispose();
+    });`;
+  const workerData = pathToFileURL(`${packageFolder}/debug.js`).href;
+  const worker = new Worker(program, { eval: true, workerData, resourceLimits: { stackSizeMb: 0.7 } });
+  assert.deepEqual(await once(worker, "message"), [[200, 200, 200]]);
 });

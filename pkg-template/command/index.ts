@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // The `cloche` command: runs a module in a sandbox that may import from the module's folder.
 
-import { createSandbox, GuestError, LimitError, type Limits } from "cloche";
+import { createSandbox, GuestError, LimitError, type Limits, type SourceLocation } from "cloche";
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { relative } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -79,19 +79,20 @@ function entryUrl(path: string): URL {
   }
 }
 
-/** The line of the first frame, with a mark under its column. */
-function sourceExcerpt(stack: string, sourceOf: (url: string) => string | undefined): string {
-  const [, url = "", line = "", column = ""] = /(file:\S+|\[eval\]):(\d+):(\d+)\)?$/m.exec(stack) ?? [];
-  const text = sourceOf(url)?.split(/\r\n|[\n\r\u2028\u2029]/)[Number(line) - 1];
+/** The line at fault, with a mark under its column. */
+function sourceExcerpt(location: SourceLocation | undefined, sourceOf: (url: string) => string | undefined): string {
+  if (!location) return "";
+  const { url, line, column } = location;
+  const text = sourceOf(url)?.split(/\r\n|[\n\r\u2028\u2029]/)[line - 1];
   if (text === undefined) return "";
-  const start = Math.max(0, Number(column) - SHOWN_COLUMNS / 2);
+  const start = Math.max(0, column - SHOWN_COLUMNS / 2);
   const shown = text.slice(start, start + SHOWN_COLUMNS);
-  const indent = shown.slice(0, Number(column) - 1 - start).replace(/[^\t]/g, " ");
+  const indent = shown.slice(0, column - 1 - start).replace(/[^\t]/g, " ");
   const name = url === EVAL_NAME ? url : relative("", fileURLToPath(url));
   return `${name}:${line}:${column}\n${shown}\n${indent}^\n\n`;
 }
 
-/** The guest can forge a frame, so only what it could have imported anyway is shown. */
+/** The guest can name the text that it evaluates, so only what it could have imported anyway is shown. */
 function readSource(url: string, folder: URL): string | undefined {
   try {
     const path = realpathSync(new URL(url));
@@ -115,7 +116,7 @@ function describeFailure(error: unknown, sourceOf: (url: string) => string | und
     error instanceof LimitError
       ? error.message.replace(/limits\.\w+/, LIMIT_FLAGS[error.limit])
       : error.message.replace(` (imported by ${LAUNCHER_NAME})`, "");
-  const report = `${sourceExcerpt(error.guestStack, sourceOf)}${error.name}: ${message}\n${error.guestStack}`;
+  const report = `${sourceExcerpt(error.location, sourceOf)}${error.name}: ${message}\n${error.guestStack}`;
   return showControls(report.trimEnd());
 }
 

@@ -6,9 +6,10 @@ import { createClock } from "../sandbox/clock.ts";
 import { compileEngine, type Engine, instantiateEngine } from "../engine/instance.ts";
 import { ClosedError } from "../errors.ts";
 import { requireString } from "../sandbox/options.ts";
-import { DebugCommand } from "#protocol";
+import { type AnalysisRequest, type DebugSettings, ResumeUntil } from "#protocol";
 import { OptionChecker } from "../sandbox/stray-options.ts";
 import { DISPOSE } from "../transfer/references.ts";
+import { ObjectIds } from "./object-ids.ts";
 import { Recording } from "./recording.ts";
 import { Run } from "./run.ts";
 
@@ -18,12 +19,29 @@ interface EnginePause extends Api.Pause {
   previousStatement: number;
 }
 
-type Evaluation = ReturnType<Api.Debugger["evaluate"]>;
+interface EngineQueues {
+  jobs: Api.JobView[];
+  timers: (Omit<Api.TimerView, "dueInMs"> & { dueAt: number })[];
+}
 
-const NO_FRAME = -1;
-const GOALS = [undefined, "over", "into", "out", "job", "module"] as const;
+type Evaluation = ReturnType<Api.Debugger["evaluate"]>;
+type Until = Parameters<Api.Debugger["resume"]>[0];
+
+const RESUME_UNTIL = new Map<Until, ResumeUntil>([
+  [undefined, ResumeUntil.Breakpoint],
+  ["over", ResumeUntil.Over],
+  ["into", ResumeUntil.Into],
+  ["out", ResumeUntil.Out],
+  ["job", ResumeUntil.Job],
+  ["module", ResumeUntil.ModuleEvent],
+]);
 const EXCEPTION_MODES = ["none", "uncaught", "all"] as const;
 const ANALYSIS_PARTS = ["tree", "scopes", "entries", "bytecode"] as const;
+
+/** A number that does not fit would wrap round, and name another line or frame. */
+const fitsEngine = (number: number): boolean => number >= 0 && number < 2 ** 32;
+const asFrame = (frame: number | undefined): number | undefined =>
+  frame !== undefined && fitsEngine(frame) ? Math.floor(frame) : undefined;
 
 export async function createDebugger(options: Api.DebuggerOptions = {}): Promise<Api.Debugger> {
   new OptionChecker().sandbox(options, "createDebugger");
@@ -36,7 +54,8 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   readonly #module: WebAssembly.Module;
   readonly #options: Api.DebuggerOptions;
   readonly #recording = new Recording(createClock(undefined));
-  readonly #breakpoints = new Map<string, readonly number[]>();
+  readonly #breakpoints = new Map<string, Uint32Array>();
+  readonly #ids = new ObjectIds();
   #run: Run;
   #state: Api.Debugger["state"] = "idle";
   #exceptions: Api.Debugger["pauseOnExceptions"] = "none";
@@ -44,7 +63,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   /** The pauses so far, and what was done during or after each. */
   #pauses: EnginePause[] = [];
   #entries: { after: number; entry: Api.Entry }[] = [];
-  #evaluations: { moment: number; source: string; frame: number }[] = [];
+  #evaluations: { moment: number; source: string; frame: number | undefined }[] = [];
   #replay: { target: number; arrive(): void } | undefined;
   #idleWatch = 0;
 
@@ -55,7 +74,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   }
 
   #newRun(engine: Engine): Run {
-    return new Run(engine, this.#options, this.#recording, () => this.#enginePaused());
+    return new Run(engine, this.#options, this.#recording, this.#ids, () => this.#enginePaused());
   }
 
   get state(): Api.Debugger["state"] {
@@ -99,17 +118,22 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   }
 
   setBreakpoints(url: string, lines: readonly number[]): void {
-    this.#breakpoints.set(requireString(url, "url"), [...lines]);
+    const whole = Array.from(lines, Number).filter((line) => Number.isInteger(line) && fitsEngine(line));
+    this.#breakpoints.set(requireString(url, "url"), Uint32Array.from(whole));
     this.#configure();
   }
 
   #configure(): void {
     if (this.#run.host.connection.isClosed) return;
-    this.#run.tell(
-      DebugCommand.Configure,
-      EXCEPTION_MODES.indexOf(this.#exceptions) * 2 + Number(!this.#breakpointsActive),
-    );
-    for (const [url, lines] of this.#breakpoints) this.#run.tell(DebugCommand.SetBreakpoints, 0, url, lines.join());
+    const settings: DebugSettings = {
+      breakpointsActive: Boolean(this.#breakpointsActive),
+      pausesOnCaught: this.#exceptions === "all",
+      pausesOnUncaught: this.#exceptions !== "none",
+    };
+    this.#run.command((engine) => {
+      engine.configureDebugger(settings);
+      for (const [url, lines] of this.#breakpoints) engine.setBreakpoints(url, lines);
+    });
   }
 
   run(entry: Api.Entry): void {
@@ -126,7 +150,7 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
     void run.host.loop.idle().then(() => {
       if (watch !== this.#idleWatch || run.isPaused) return;
       // A step that ran off the end must not stop the next run.
-      if (!run.host.connection.isClosed) run.tell(DebugCommand.Resume, 0);
+      if (!run.host.connection.isClosed) run.setNextPause((engine) => engine.resume(ResumeUntil.Breakpoint));
       this.#endReplay();
       this.#recording.startClock();
       this.#setState(run.host.connection.isClosed ? "closed" : "idle");
@@ -136,22 +160,23 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
 
   requestPause(): void {
     if (this.#state === "closed" || this.#run.isPaused || this.#replay) return;
-    this.#run.tell(DebugCommand.Resume, GOALS.indexOf("into"));
+    this.#run.setNextPause((engine) => engine.resume(ResumeUntil.Into));
   }
 
-  resume(until?: (typeof GOALS)[number]): void {
-    if (!GOALS.includes(until)) throw new TypeError(`Cannot resume until "${until}"`);
+  resume(until?: Until): void {
+    const nextPause = RESUME_UNTIL.get(until);
+    if (nextPause === undefined) throw new TypeError(`Cannot resume until "${until}"`);
     if (this.#state !== "paused") return;
     this.#recording.startClock();
-    this.#run.resume(DebugCommand.Resume, GOALS.indexOf(until));
+    this.#run.resume((engine) => engine.resume(nextPause));
     this.#watchForIdle();
   }
 
   #enginePaused(): void {
-    const pause = this.#run.ask<EnginePause>(DebugCommand.Pause);
+    const pause = this.#run.view<EnginePause>((engine) => engine.viewPause())!;
     if (this.#replay && pause.moment < this.#replay.target) {
       for (const { moment, source, frame } of this.#evaluations) {
-        if (moment === pause.moment) this.#run.ask(DebugCommand.Evaluate, frame, source);
+        if (moment === pause.moment) this.#evaluate(source, frame);
       }
       return this.#replayFrom(pause.moment, this.#replay.target);
     }
@@ -202,7 +227,8 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
   }
 
   #replayFrom(now: number, target: number): void {
-    this.#run.resume(DebugCommand.RunToMoment, this.#evaluations.find(({ moment }) => moment > now)?.moment ?? target);
+    const stop = this.#evaluations.find(({ moment }) => moment > now)?.moment ?? target;
+    this.#run.resume((engine) => engine.runToMoment(stop));
     this.#watchForIdle();
   }
 
@@ -213,9 +239,14 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
     this.#replay = undefined;
   }
 
-  evaluate(source: string, frame = NO_FRAME): Evaluation {
+  #evaluate(source: string, frame: number | undefined): Evaluation {
+    return this.#run.view<Evaluation>((engine) => engine.evaluateInFrame(frame), "log", source) ?? { limit: "cpu" };
+  }
+
+  evaluate(source: string, frameNumber?: number): Evaluation {
     requireString(source, "source");
-    const evaluate = (): Evaluation => this.#run.ask(DebugCommand.Evaluate, frame, source);
+    const frame = asFrame(frameNumber);
+    const evaluate = (): Evaluation => this.#evaluate(source, frame);
     if (this.#state === "paused") this.#evaluations.push({ moment: this.#pauses.at(-1)!.moment, source, frame });
     else if (!this.#replay) this.#recording.tasks.next(() => evaluate);
     try {
@@ -231,33 +262,31 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
     }
   }
 
-  /** A closed sandbox has nothing to show, and a view that ran out of time gives what an evaluation would. */
-  #view<View extends object>(empty: View, command: DebugCommand, number?: number, ...texts: string[]): View {
-    const view = this.#run.host.connection.isClosed ? empty : this.#run.ask<View>(command, number, ...texts);
-    return "limit" in view ? empty : view;
+  /** A closed sandbox has nothing to show, and neither has a view that ran out of time. */
+  #view<View>(empty: View, give: (engine: Engine) => View | null): View {
+    return this.#run.host.connection.isClosed ? empty : (this.#run.view(give) ?? empty);
   }
 
   stack(): Api.ContextView[] {
-    return this.#view([], DebugCommand.Stack);
+    return this.#view([], (engine) => engine.viewStack());
   }
 
-  environments(frame = NO_FRAME): Api.EnvironmentView[] {
-    return this.#view([], DebugCommand.Environments, frame);
+  environments(frameNumber?: number): Api.EnvironmentView[] {
+    const frame = asFrame(frameNumber);
+    return this.#view([], (engine) => engine.viewEnvironments(frame));
   }
 
   properties(id: number): Api.PropertyView[] {
-    return this.#view([], DebugCommand.Properties, id);
+    const handle = this.#ids.handleOf(id);
+    return handle === undefined ? [] : this.#view([], (engine) => engine.viewProperties(handle));
   }
 
   queues(): ReturnType<Api.Debugger["queues"]> {
-    const { jobs, timers } = this.#view<ReturnType<Api.Debugger["queues"]>>(
-      { jobs: [], timers: [] },
-      DebugCommand.Queues,
-    );
+    const { jobs, timers } = this.#view<EngineQueues>({ jobs: [], timers: [] }, (engine) => engine.viewQueues());
     const now = this.#recording.loopClock.timerTime();
     return {
       jobs,
-      timers: timers.map((timer) => ({ ...timer, dueInMs: Math.max(0, Math.round(timer.dueInMs - now)) })),
+      timers: timers.map(({ dueAt, ...timer }) => ({ ...timer, dueInMs: Math.max(0, Math.round(dueAt - now)) })),
     };
   }
 
@@ -270,21 +299,18 @@ class Session implements Omit<Api.Debugger, typeof Symbol.dispose> {
     type: "script" | "module",
     parts: readonly Api.AnalysisPart[] = ANALYSIS_PARTS,
   ): Api.Analysis {
-    const flags = ANALYSIS_PARTS.reduce(
-      (bits, part, index) => bits | (Number(parts.includes(part)) << (index + 1)),
-      Number(type === "module"),
-    );
-    const tooSlow = { message: "The text takes too long to analyse", frames: "" };
-    const answer = this.#view<Api.Analysis | typeof tooSlow>(
-      tooSlow,
-      DebugCommand.Analyze,
-      flags,
-      requireString(source, "source"),
-    );
-    if (!("message" in answer)) return answer;
-    const [line = 1, column = 1] = /^\s+at :(\d+):(\d+)/.exec(answer.frames)?.slice(1).map(Number) ?? [];
-    const before = source.split(/(?<=\r\n|\r(?!\n)|[\n\u2028\u2029])/, line - 1).join("");
-    return { error: { message: answer.message, line, column, start: before.length + column - 1 } };
+    requireString(source, "source");
+    const request: AnalysisRequest = {
+      isModule: type === "module",
+      tree: parts.includes("tree"),
+      scopes: parts.includes("scopes"),
+      entries: parts.includes("entries"),
+      bytecode: parts.includes("bytecode"),
+    };
+    const analysis = this.#run.host.connection.isClosed
+      ? null
+      : this.#run.command<Api.Analysis | null>((engine) => engine.analyze(request), source);
+    return analysis ?? { error: { message: "The text takes too long to analyse", line: 1, column: 1, start: 0 } };
   }
 
   dispose(): void {

@@ -8,10 +8,17 @@ import type { DebugEvent, DebuggerHooks, TaskName } from "../sandbox/debugger-ho
 import type { Engine } from "../engine/instance.ts";
 import { ClosedError } from "../errors.ts";
 import type { LoadedModule } from "../loader/fetcher.ts";
-import { Action, DebugCommand } from "#protocol";
+import { Action, type DebugSettings } from "#protocol";
 import type { RealmState } from "../transfer/references.ts";
 import { Message } from "../transfer/encode.ts";
+import type { Lifetime, ObjectIds } from "./object-ids.ts";
 import type { Recording } from "./recording.ts";
+
+export const DEFAULT_SETTINGS: DebugSettings = {
+  breakpointsActive: true,
+  pausesOnCaught: false,
+  pausesOnUncaught: false,
+};
 
 export class Run implements DebuggerHooks {
   readonly seed: number;
@@ -24,13 +31,15 @@ export class Run implements DebuggerHooks {
   #isDisposed = false;
   readonly #recording: Recording;
   readonly #options: DebuggerOptions;
+  readonly #ids: ObjectIds;
   #logged: ValueView[] = [];
   readonly #results: ValueView[] = [];
 
-  constructor(engine: Engine, options: DebuggerOptions, recording: Recording, onPause: () => void) {
+  constructor(engine: Engine, options: DebuggerOptions, recording: Recording, ids: ObjectIds, onPause: () => void) {
     ({ seed: this.seed, loopClock: this.loopClock, guestClock: this.guestClock } = recording);
     this.#recording = recording;
     this.#options = options;
+    this.#ids = ids;
     this.paused = () => {
       this.isPaused = true;
       queueMicrotask(() => this.#isDisposed || onPause());
@@ -41,18 +50,27 @@ export class Run implements DebuggerHooks {
     this.host = new SandboxHost(engine, { limits, modules, onError, onConsole: onConsole && withValues }, this);
     this.realm = this.host.realms.create();
     if (globals) this.host.realms.setGlobals(this.realm, Object.entries(globals), globals);
-    this.tell(DebugCommand.Configure);
-    if (exposeEngine) this.tell(DebugCommand.ExposeEngine);
+    this.command(() => engine.configureDebugger(DEFAULT_SETTINGS));
+    if (exposeEngine) this.command(() => engine.exposeEngine());
   }
 
-  tell(command: DebugCommand, number = 0, ...texts: string[]): string {
+  /** A source text crosses in a message, which keeps its lone surrogates. */
+  command<Result>(give: (engine: Engine) => Result, source?: string): Result {
+    if (source === undefined) return this.host.connection.command(give);
     const message = new Message(this.host.references, this.realm);
-    for (const text of texts) message.add(text);
-    return this.host.connection.command((engine) => engine.debug(command, number), message);
+    message.add(source);
+    return this.host.connection.command(give, message);
   }
 
-  ask<Answer>(command: DebugCommand, number = 0, ...texts: string[]): Answer {
-    return JSON.parse(this.tell(command, number, ...texts)) as Answer;
+  /** Null if a limit stopped it. */
+  view<View>(give: (engine: Engine) => View | null, lifetime: Lifetime = "pause", source?: string): View | null {
+    return this.#ids.publish(this.command(give, source), lifetime);
+  }
+
+  /** For `resume` and `runToMoment`, which end the engine's pause. */
+  setNextPause(give: (engine: Engine) => void): void {
+    this.command(give);
+    this.#ids.forget("pause");
   }
 
   start(entry: Entry): void {
@@ -71,8 +89,8 @@ export class Run implements DebuggerHooks {
     });
   }
 
-  resume(command: DebugCommand, number: number): void {
-    this.tell(command, number);
+  resume(give: (engine: Engine) => void): void {
+    this.setNextPause(give);
     this.isPaused = false;
     this.host.loop.wake();
   }
@@ -80,6 +98,8 @@ export class Run implements DebuggerHooks {
   dispose(): void {
     this.#isDisposed = true;
     this.host.dispose();
+    this.#ids.forget("pause");
+    this.#ids.forget("log");
   }
 
   recordedTask(): TaskName | (() => void) | undefined {
@@ -105,8 +125,8 @@ export class Run implements DebuggerHooks {
   }
 
   handle(event: DebugEvent): void {
-    if (event.type === "logged") this.#logged = JSON.parse(event.json) as ValueView[];
-    else if (event.type === "runEnded") this.#results.push(...(JSON.parse(event.json) as ValueView[]));
+    if (event.type === "logged") this.#logged = this.#ids.publish(event.values, "log");
+    else if (event.type === "runEnded") this.#results.push(this.#ids.publish(event.result, "log"));
     else this.#announce({ type: event.step as "executing", url: event.record.url, record: event.record });
   }
 }

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Failure, root } from "./process.ts";
 
-const SOURCES = ["src/embedding/protocol.rs", "src/embedding/debug.rs", "src/web/clone/format.rs", "src/host.rs"];
+const SOURCES = ["src/embedding/protocol.rs", "src/inspect/analysis.rs", "src/web/clone/format.rs", "src/host.rs"];
 const BRIDGE = "src/wasm/bridge.rs";
 
 const PRIMITIVES: Record<string, string> = {
@@ -58,6 +58,7 @@ export function generateProtocol(): string {
     `  ${camelCase(name!)}(${fields(list!, "undefined").join(", ")}): ${result ? typeOf(result, "undefined") : "void"};`;
   return [
     `import type * as Api from "cloche";`,
+    `import type { ValueView } from "cloche/debug";`,
     ...["ModuleRecordView", "SourceLocation"].map((name) => `type ${name} = Api.${name};`),
     ...numbered.map(([, name, variants]) => `export const enum ${name} {${variants}}`),
     ...serde.map(

@@ -1,25 +1,21 @@
-//! The commands and events of `cloche/debug`. Each answer is JSON, in the forms of `debug.d.ts`.
+//! The commands and events of `cloche/debug`.
 
-use super::protocol::Event;
-use super::{loads, notify, outcomes, realms};
-use crate::heap::{Attributes, Text, Value};
-use crate::inspect::{Exceptions, Json, NextPause};
+use super::protocol::{DebugSettings, Event, ResumeUntil};
+use super::{host, loads, notify, outcomes, realms};
+use crate::heap::{Attributes, JsString, Value};
+use crate::inspect::{self, Analysis, AnalysisRequest, JobView, Lifetime, Location, ValueView};
 use crate::modules::Module;
-use crate::runtime::{Budget, Completion, Context, Continuation, ErrorData, Limit, Member};
-use crate::web::clone::{Reader, numbered};
+use crate::runtime::{
+    Budget, Completion, Context, Continuation, Debugger, Descriptor, Limit, Member, NextPause,
+};
+use crate::web::clone::Reader;
 use crate::web::timers;
+use serde::Serialize;
 
 /// The time that a view or an evaluation may take.
 const MILLISECONDS: f64 = 2000.0;
-/// In the order of `GOALS` in the package.
-const GOALS: [NextPause; 6] = [
-    NextPause::None,
-    NextPause::Over,
-    NextPause::Into,
-    NextPause::Out,
-    NextPause::Job,
-    NextPause::ModuleEvent,
-];
+const MAX_TIMERS: usize = 200;
+const MAX_LOGGED_ARGUMENTS: usize = 100;
 
 static ENGINE: &[Member] = &[
     Member::method("createRealm", 0, |cx, _| {
@@ -34,170 +30,158 @@ static ENGINE: &[Member] = &[
     }),
 ];
 
-numbered! {
-    enum DebugCommand {
-        Configure,
-        SetBreakpoints,
-        Resume,
-        RunToMoment,
-        ExposeEngine,
-        Pause,
-        Stack,
-        Environments,
-        Properties,
-        Queues,
-        Evaluate,
-        Analyze,
-    }
+#[derive(Serialize)]
+pub(crate) struct QueuesView {
+    jobs: Vec<JobView>,
+    timers: Vec<TimerView>,
 }
 
-/// `number` is a frame (negative for none), an object's name, a goal or some flags. The message, if
-/// there is one, has a text and then perhaps another.
-pub(crate) fn carry_out(cx: &mut Context, command: DebugCommand, number: f64) -> String {
-    let message = super::host::embedder(cx).take_message();
-    let mut reader = Reader::new(&message);
-    let text = if message.is_empty() { Text::EMPTY } else { reader.text() };
-    let debugger = cx.debugger.get_or_insert_default();
-    match command {
-        DebugCommand::Configure => {
-            debugger.ignores_breakpoints = number as u32 & 1 != 0;
-            debugger.exceptions = [Exceptions::Ignored, Exceptions::Uncaught, Exceptions::All]
-                [(number as usize >> 1) % 3];
-        }
-        DebugCommand::SetBreakpoints => {
-            let (url, lines) =
-                (text.units().to_rust_string(), reader.text().units().to_rust_string());
-            debugger.breakpoints.retain(|(file, _)| *file != url);
-            debugger
-                .breakpoints
-                .push((url, lines.split(',').filter_map(|line| line.parse().ok()).collect()));
-        }
-        DebugCommand::Resume => cx.set_next_pause(GOALS[number as usize % GOALS.len()]),
-        DebugCommand::RunToMoment => cx.set_next_pause(NextPause::Moment(number)),
-        _ => return answer(cx, command, number, text),
-    }
-    String::new()
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct TimerView {
+    id: f64,
+    /// By the timers' clock.
+    due_at: f64,
+    repeats: bool,
+    enqueued_at: Option<Location>,
+    callback: ValueView,
 }
 
-/// Views have a budget of their own, so that looking costs the guest nothing.
-fn answer(cx: &mut Context, command: DebugCommand, number: f64, text: Text) -> String {
-    let Some(realm) = realms::find(cx, 0) else { return String::new() };
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum Evaluation {
+    Value(ValueView),
+    Thrown(ValueView),
+}
+
+/// A sandbox has a debugger from the first time that it is configured.
+fn debugger(cx: &mut Context) -> &mut Debugger {
+    cx.debugger.get_or_insert_default()
+}
+
+pub(crate) fn configure(cx: &mut Context, settings: &DebugSettings) {
+    let debugger = debugger(cx);
+    debugger.ignores_breakpoints = !settings.breakpoints_active;
+    debugger.pauses_on_caught = settings.pauses_on_caught;
+    debugger.pauses_on_uncaught = settings.pauses_on_uncaught;
+}
+
+pub(crate) fn set_breakpoints(cx: &mut Context, url: String, lines: Vec<u32>) {
+    let breakpoints = &mut debugger(cx).breakpoints;
+    breakpoints.retain(|(file, _)| *file != url);
+    breakpoints.push((url, lines));
+}
+
+pub(crate) fn resume(cx: &mut Context, until: ResumeUntil) {
+    let next_pause = match until {
+        ResumeUntil::Breakpoint => NextPause::None,
+        ResumeUntil::Over => NextPause::Over,
+        ResumeUntil::Into => NextPause::Into,
+        ResumeUntil::Out => NextPause::Out,
+        ResumeUntil::Job => NextPause::Job,
+        ResumeUntil::ModuleEvent => NextPause::ModuleEvent,
+    };
+    inspect::resume(cx, next_pause);
+}
+
+pub(crate) fn run_to_moment(cx: &mut Context, moment: f64) {
+    inspect::resume(cx, NextPause::Moment(moment));
+}
+
+/// The debugger has a budget of its own, so that it spends nothing of the guest's.
+fn on_own_budget(cx: &mut Context, work: &mut dyn FnMut(&mut Context)) {
+    let Some(realm) = realms::find(cx, 0) else { return };
     let budget = Budget::new(0, MILLISECONDS, f64::INFINITY);
     let (outer, was_running) = (cx.switch_budget(budget.clone()), cx.set_clock_running(true));
-    let mut json = Json::default();
     cx.in_realm(realm, |cx| {
-        let _ = view(cx, &mut json, command, number, text);
+        work(cx);
         if budget.ended() == Some(Limit::Memory) {
-            return outcomes::terminated(cx, &budget);
+            outcomes::terminated(cx, &budget);
         }
-        if cx.take_termination().is_some() {
-            json = Json::default();
-            json.open_object().key("limit").text("cpu").close_object();
-        }
+        cx.take_termination();
     });
     cx.set_clock_running(was_running);
     cx.switch_budget(outer);
-    json.as_str().into()
 }
 
-fn view(
+/// `None` if a limit stopped it. Looking leaves the sandbox's count of fuel as it was.
+pub(crate) fn look<View>(
     cx: &mut Context,
-    json: &mut Json,
-    command: DebugCommand,
-    number: f64,
-    text: Text,
-) -> Completion<()> {
-    let (frame, source) = ((number >= 0.0).then_some(number as usize), cx.string_from_text(text));
-    match command {
-        DebugCommand::Pause => cx.view_pause(json),
-        DebugCommand::Stack => cx.view_stack(json),
-        DebugCommand::Environments => cx.view_environments(json, frame),
-        DebugCommand::Properties => cx.view_properties(json, number as u32),
-        DebugCommand::Queues => {
-            cx.view_jobs(json.open_object().key("jobs"));
-            json.key("timers").open_array();
-            for timer in timers::upcoming(cx, 200) {
-                json.open_object()
-                    .key("id")
-                    .number(timer.id.into())
-                    .key("dueInMs")
-                    .number(timer.due);
-                cx.view_job_site(json.key("repeats").boolean(timer.repeats), &timer.job);
-                cx.view_value(json.key("callback"), timer.job.state[0]);
-                json.close_object();
-            }
-            json.close_array();
-            json.close_object();
-        }
-        DebugCommand::Evaluate => {
-            let call: Continuation =
-                |cx, [function, _], _| cx.tail_call(function, Value::UNDEFINED, &[]);
-            let outcome = cx.prepare_evaluation(source, frame).and_then(|function| {
-                cx.run_job_now(cx.new_job(call, [function.into(); 2], Value::UNDEFINED))
-            });
-            let outcome = cx.attempt(outcome)?;
-            let (Ok(value) | Err(value)) = outcome;
-            cx.view_named_value(
-                json.open_object().key(if outcome.is_ok() { "value" } else { "thrown" }),
-                value,
-                true,
-            );
-            json.close_object();
-        }
-        DebugCommand::Analyze => {
-            let outcome = cx.analyze(json, source, number as u32 & 1 != 0, number as u32 >> 1);
-            if let Err(error) = cx.attempt(outcome)? {
-                let message = error
-                    .as_object()
-                    .and_then(|error| cx.peek_string(error, crate::heap::names::MESSAGE));
-                let [message, frames] =
-                    [message, cx.slots::<ErrorData>(error).map(|data| data.frames)].map(|text| {
-                        text.map_or(String::new(), |text| {
-                            cx.string_prefix(text, 500).units().to_rust_string()
-                        })
-                    });
-                *json = Json::default();
-                json.open_object()
-                    .key("message")
-                    .text(&message)
-                    .key("frames")
-                    .text(&frames)
-                    .close_object();
-            }
-        }
-        _ => {
-            let (engine, key) = (cx.new_plain_object(), cx.key("engine"));
-            cx.add_members(engine, ENGINE);
-            cx.define_own_property(
-                cx.global_object(),
-                key,
-                &crate::runtime::Descriptor::data(engine.into(), Attributes::HIDDEN),
-            )?;
-            json.null();
-        }
-    }
-    Ok(())
+    mut view: impl FnMut(&mut Context) -> Completion<View>,
+) -> Option<View> {
+    let mut seen = None;
+    on_own_budget(cx, &mut |cx| seen = cx.free_of_fuel(&mut view).ok());
+    seen
 }
 
-fn view_values(cx: &mut Context, values: &[Value]) -> Json {
-    let mut json = Json::default();
-    json.open_array();
-    values.iter().take(100).for_each(|&value| cx.view_named_value(&mut json, value, true));
-    json.close_array();
-    json
+fn take_source(cx: &mut Context) -> JsString {
+    let text = Reader::new(&host::embedder(cx).take_message()).text();
+    cx.string_from_text(text)
+}
+
+pub(crate) fn expose_engine(cx: &mut Context) {
+    on_own_budget(cx, &mut |cx| {
+        let (engine, key) = (cx.new_plain_object(), cx.key("engine"));
+        cx.add_members(engine, ENGINE);
+        let descriptor = Descriptor::data(engine.into(), Attributes::HIDDEN);
+        let _ = cx.define_own_property(cx.global_object(), key, &descriptor);
+    });
+}
+
+pub(crate) fn view_queues(cx: &mut Context) -> Completion<QueuesView> {
+    let mut view = QueuesView { jobs: inspect::view_jobs(cx)?, timers: Vec::new() };
+    for timer in timers::upcoming(cx, MAX_TIMERS) {
+        view.timers.push(TimerView {
+            id: timer.id.into(),
+            due_at: timer.due,
+            repeats: timer.repeats,
+            enqueued_at: inspect::view_job_site(cx, &timer.job),
+            // This is no safepoint, and the copies of the jobs are not roots.
+            callback: inspect::view_value_for(cx, timer.job.state[0], Lifetime::Pause),
+        });
+    }
+    Ok(view)
+}
+
+/// The embedder's message has the source. `None` if a limit stopped it.
+pub(crate) fn evaluate(cx: &mut Context, frame: Option<usize>) -> Option<Evaluation> {
+    let (source, mut evaluation) = (take_source(cx), None);
+    on_own_budget(cx, &mut |cx| {
+        let call: Continuation =
+            |cx, [function, _], _| cx.tail_call(function, Value::UNDEFINED, &[]);
+        let outcome = inspect::prepare_evaluation(cx, source, frame).and_then(|function| {
+            cx.run_job_now(cx.new_job(call, [function.into(); 2], Value::UNDEFINED))
+        });
+        evaluation = cx.attempt(outcome).ok().map(|outcome| match outcome {
+            Ok(value) => Evaluation::Value(view_logged(cx, value)),
+            Err(thrown) => Evaluation::Thrown(view_logged(cx, thrown)),
+        });
+    });
+    evaluation
+}
+
+/// The embedder's message has the source.
+pub(crate) fn analyze(cx: &mut Context, request: &AnalysisRequest) -> Option<Analysis> {
+    let source = take_source(cx);
+    look(cx, |cx| inspect::analyze(cx, source, request))
+}
+
+fn view_logged(cx: &mut Context, value: Value) -> ValueView {
+    inspect::view_value_for(cx, value, Lifetime::Log)
 }
 
 /// The arguments of the console call that is about to be reported.
 pub(super) fn report_logged(cx: &mut Context, values: &[Value]) {
     if cx.debugger.is_some() {
-        let json = view_values(cx, values);
-        notify(cx, Event::Logged { json: json.as_str() });
+        let shown = values.iter().take(MAX_LOGGED_ARGUMENTS);
+        let values: Vec<_> = shown.map(|&value| view_logged(cx, value)).collect();
+        notify(cx, Event::Logged { values: &values });
     }
 }
 
 pub(super) fn report_result(cx: &mut Context, result: Value) {
-    let json = view_values(cx, &[result]);
-    notify(cx, Event::RunEnded { json: json.as_str() });
+    let result = view_logged(cx, result);
+    notify(cx, Event::RunEnded { result: &result });
 }
 
 pub(super) fn report_module_event(cx: &mut Context, module: Module, step: &str) {

@@ -4,6 +4,7 @@
 use super::loads::ModuleRecordView;
 use crate::bytecode::Place;
 use crate::host::ConsoleLevel;
+use crate::inspect::ValueView;
 use crate::web::clone::numbered;
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +19,26 @@ pub(crate) struct EngineOptions {
     /// Only a debug build heeds these two.
     pub stress_period: u32,
     pub is_general_only: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct DebugSettings {
+    pub breakpoints_active: bool,
+    pub pauses_on_caught: bool,
+    pub pauses_on_uncaught: bool,
+}
+
+numbered! {
+    /// Where a debugger wants its next pause, if no breakpoint comes first.
+    enum ResumeUntil {
+        Breakpoint,
+        Over,
+        Into,
+        Out,
+        Job,
+        ModuleEvent,
+    }
 }
 
 numbered! {
@@ -111,9 +132,9 @@ pub(crate) enum Event<'a> {
         record: &'a ModuleRecordView,
     },
     Logged {
-        json: &'a str,
+        values: &'a [ValueView],
     },
     RunEnded {
-        json: &'a str,
+        result: &'a ValueView,
     },
 }

@@ -1,61 +1,116 @@
-//! What the engine makes of a source text: chapter 8's names for each scope, a module's entries,
-//! and the bytecode.
+//! What the engine makes of a source text that it does not run, and chapter 8's names for each scope.
 
-use super::Json;
-use super::contexts::origin_name;
-use crate::bytecode::Script;
-use crate::heap::JsString;
-use crate::runtime::{Completion, Context};
-use crate::syntax::ast::ScopeId;
-use crate::syntax::module_entries::ImportName;
+use super::disassembly::{CodeView, view_bytecode};
+use super::environments::origin_name;
+use super::module_entries::{EntriesView, view_entries};
+use super::spell;
+use super::tree::{SyntaxNode, view_tree};
+use crate::heap::{JsString, Value, names};
+use crate::runtime::{Completion, Context, ErrorData};
+use crate::syntax::ast::{Ast, ScopeId};
+use crate::syntax::line_index::LineIndex;
 use crate::syntax::names::Name;
-use crate::syntax::scope::{Binding, BindingKind};
+use crate::syntax::scope::BindingKind;
+use serde::{Deserialize, Serialize};
 
-/// The bits that say which parts are wanted, in the order of `ANALYSIS_PARTS` in the package.
-const TREE: u32 = 1;
-const SCOPES: u32 = 2;
-const ENTRIES: u32 = 4;
-const BYTECODE: u32 = 8;
+const LONGEST_MESSAGE: usize = 500;
 
-impl Context {
-    /// A syntax error is thrown.
-    pub fn analyze(
-        &mut self,
-        json: &mut Json,
-        source: JsString,
-        is_module: bool,
-        parts: u32,
-    ) -> Completion<()> {
-        self.debugger.iter_mut().for_each(|debugger| debugger.is_analyzing = true);
-        let script = if is_module {
-            self.parse_module(source, "".into())
-        } else {
-            self.parse_script(source, "".into())
-        };
-        self.debugger.iter_mut().for_each(|debugger| debugger.is_analyzing = false);
-        let script = script?;
-        json.open_object();
-        if parts & TREE != 0 {
-            self.reserve(script.source.len() * 64)?;
-            super::tree::write(json.key("tree"), &script);
+/// The goal symbol, and the parts that are wanted.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct AnalysisRequest {
+    is_module: bool,
+    tree: bool,
+    scopes: bool,
+    entries: bool,
+    bytecode: bool,
+}
+
+#[derive(Default, Serialize)]
+pub(crate) struct Analysis {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<ErrorView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tree: Option<SyntaxNode>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scopes: Option<Vec<ScopeView>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    entries: Option<EntriesView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bytecode: Option<Vec<CodeView>>,
+}
+
+#[derive(Serialize)]
+struct ErrorView {
+    message: String,
+    line: u32,
+    column: u32,
+    start: u32,
+}
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ScopeView {
+    origin: &'static str,
+    function: Option<String>,
+    parent: Option<u32>,
+    bound_names: Vec<String>,
+    var_declared_names: Vec<String>,
+    lexically_declared_names: Vec<String>,
+}
+
+pub(crate) fn analyze(
+    cx: &mut Context,
+    source: JsString,
+    request: &AnalysisRequest,
+) -> Completion<Analysis> {
+    let parts = view_parts(cx, source, request);
+    match cx.attempt(parts)? {
+        Ok(parts) => Ok(parts),
+        Err(error) => {
+            Ok(Analysis { error: Some(view_error(cx, source, error)?), ..Analysis::default() })
         }
-        if parts & SCOPES != 0 {
-            view_scopes(json.key("scopes"), &script);
-        }
-        if parts & ENTRIES != 0 && is_module {
-            view_entries(json.key("entries"), &script);
-        }
-        if parts & BYTECODE != 0 {
-            self.view_bytecode(json.key("bytecode"), &script)?;
-        }
-        json.close_object();
-        Ok(())
     }
 }
 
-fn view_scopes(json: &mut Json, script: &Script) {
-    let ast = &script.ast;
-    // The parser numbers an arrow function's scope after those in its parameters.
+fn view_parts(
+    cx: &mut Context,
+    source: JsString,
+    request: &AnalysisRequest,
+) -> Completion<Analysis> {
+    cx.debugger.iter_mut().for_each(|debugger| debugger.is_analyzing = true);
+    let parse = if request.is_module { Context::parse_module } else { Context::parse_script };
+    let script = parse(cx, source, "".into());
+    cx.debugger.iter_mut().for_each(|debugger| debugger.is_analyzing = false);
+    let (script, mut analysis) = (script?, Analysis::default());
+    if request.tree {
+        analysis.tree = Some(view_tree(cx, &script)?);
+    }
+    if request.scopes {
+        analysis.scopes = Some(view_scopes(cx, &script.ast)?);
+    }
+    if request.entries && request.is_module {
+        analysis.entries = Some(view_entries(cx, &script.ast)?);
+    }
+    if request.bytecode {
+        analysis.bytecode = Some(view_bytecode(cx, &script)?);
+    }
+    Ok(analysis)
+}
+
+fn view_error(cx: &mut Context, source: JsString, error: Value) -> Completion<ErrorView> {
+    let message = error.as_object().and_then(|error| cx.peek_string(error, names::MESSAGE));
+    let message = cx.string_prefix(message.unwrap_or(JsString::EMPTY), LONGEST_MESSAGE);
+    let place = cx.slots::<ErrorData>(error).and_then(|data| data.place.as_ref());
+    // An error that blames no text has the place of the paused code.
+    let place = place.filter(|place| place.url.is_empty());
+    let (line, column) = place.map_or((1, 1), |place| (place.line, place.column));
+    let start = LineIndex::new(&cx.text(source)?.units().to_utf16()).offset_of(line, column);
+    Ok(ErrorView { message: message.units().to_rust_string(), line, column, start })
+}
+
+/// The parser numbers an arrow function's scope after those in its parameters.
+fn outermost_first(ast: &Ast) -> Vec<Vec<usize>> {
     let mut depths = vec![0; ast.scopes.len()];
     let mut levels: Vec<Vec<usize>> = Vec::new();
     for index in 0..ast.scopes.len() {
@@ -73,91 +128,39 @@ fn view_scopes(json: &mut Json, script: &Script) {
         levels.resize(levels.len().max(depth), Vec::new());
         levels[depth - 1].push(index);
     }
-    let mut positions = vec![0; ast.scopes.len()];
-    json.open_array();
-    for (position, index) in levels.into_iter().flatten().enumerate() {
-        let scope = &ast.scopes[index];
-        positions[index] = position as u32;
-        json.open_object().key("origin").text(origin_name(scope.kind)).key("function");
-        match scope.function {
-            Some(function) => json.units(&ast.names[ast[function].name.unwrap_or(Name::EMPTY)]),
-            None => json.null(),
-        };
-        json.key("parent").count_or_null(scope.parent.map(|parent| positions[parent.index()]));
-        for list in ["boundNames", "varDeclaredNames", "lexicallyDeclaredNames"] {
-            json.key(list).open_array();
-            for binding in scope.bindings.iter().filter(|binding| list_of(binding) == Some(list)) {
-                json.units(&ast.names[binding.name]);
-            }
-            json.close_array();
-        }
-        json.close_object();
-    }
-    json.close_array();
+    levels
 }
 
-fn list_of(binding: &Binding) -> Option<&'static str> {
+fn view_scopes(cx: &mut Context, ast: &Ast) -> Completion<Vec<ScopeView>> {
     use BindingKind::*;
-    match binding.kind {
-        Var | VarFunction => Some("varDeclaredNames"),
-        Let | Const | Class | Using | BlockFunction => Some("lexicallyDeclaredNames"),
-        Parameter
-        | SimpleCatchParameter
-        | PatternCatchParameter
-        | Import
-        | FunctionName
-        | ClassName => Some("boundNames"),
-        Private { .. } | Pseudo | Arguments => None,
+    cx.reserve(ast.scopes.len() * size_of::<ScopeView>())?;
+    let mut views = Vec::with_capacity(ast.scopes.len());
+    let mut positions = vec![0; ast.scopes.len()];
+    for &index in outermost_first(ast).iter().flatten() {
+        let scope = &ast.scopes[index];
+        positions[index] = views.len() as u32;
+        let function = scope.function.map(|function| ast[function].name.unwrap_or(Name::EMPTY));
+        let mut view = ScopeView {
+            origin: origin_name(scope.kind),
+            function: function.map(|name| spell(cx, ast, name)).transpose()?,
+            parent: scope.parent.map(|parent| positions[parent.index()]),
+            ..ScopeView::default()
+        };
+        for binding in scope.bindings.iter() {
+            let list = match binding.kind {
+                Var | VarFunction => &mut view.var_declared_names,
+                Let | Const | Class | Using | BlockFunction => &mut view.lexically_declared_names,
+                Parameter
+                | SimpleCatchParameter
+                | PatternCatchParameter
+                | Import
+                | FunctionName
+                | ClassName => &mut view.bound_names,
+                Private { .. } | Pseudo | Arguments => continue,
+            };
+            list.push(spell(cx, ast, binding.name)?);
+        }
+        views.push(view);
     }
-}
-
-fn view_entries(json: &mut Json, script: &Script) {
-    let (entries, names) = (&script.ast.module, &script.ast.names);
-    let request =
-        |index: u32| ("moduleRequest", &names[entries.requests[index as usize].specifier]);
-    let imported = |name| {
-        (
-            "importName",
-            if let ImportName::Named(name) = name { &names[name] } else { &[b'*' as u16][..] },
-        )
-    };
-    let write = |json: &mut Json, fields: &[(&str, &[u16])]| {
-        json.open_object();
-        fields.iter().for_each(|(key, text)| _ = json.key(key).units(text));
-        json.close_object();
-    };
-    json.open_object().key("requestedModules").open_array();
-    entries.requests.iter().for_each(|request| _ = json.units(&names[request.specifier]));
-    json.close_array().key("importEntries").open_array();
-    for entry in &entries.imports {
-        write(
-            json,
-            &[
-                request(entry.request),
-                imported(entry.import_name),
-                ("localName", &names[entry.local_name]),
-            ],
-        );
-    }
-    json.close_array().key("localExportEntries").open_array();
-    for entry in &entries.local_exports {
-        write(
-            json,
-            &[("exportName", &names[entry.export_name]), ("localName", &names[entry.local_name])],
-        );
-    }
-    json.close_array().key("indirectExportEntries").open_array();
-    for entry in &entries.indirect_exports {
-        write(
-            json,
-            &[
-                ("exportName", &names[entry.export_name]),
-                request(entry.request),
-                imported(entry.import_name),
-            ],
-        );
-    }
-    json.close_array().key("starExportEntries").open_array();
-    entries.star_exports.iter().for_each(|&index| write(json, &[request(index)]));
-    json.close_array().close_object();
+    Ok(views)
 }

@@ -1,12 +1,26 @@
 //! The syntax tree as nodes that all look alike: a type, a detail, a span and children.
 
-use super::Json;
 use crate::bytecode::Script;
+use crate::runtime::{Completion, Context};
 use crate::syntax::ast::*;
 use crate::syntax::names::Name;
+use crate::syntax::scope::ScopeKind;
+use serde::Serialize;
 
 const MAX_DEPTH: u32 = 200;
+/// Making, serializing and dropping a tree each recurse, from the same height of the stack.
+const STACK_PER_LEVEL: u32 = 4;
 const LONGEST_DETAIL: u32 = 60;
+
+#[derive(Serialize)]
+pub(super) struct SyntaxNode {
+    r#type: &'static str,
+    start: u32,
+    end: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detail: Option<String>,
+    children: Vec<SyntaxNode>,
+}
 
 #[derive(Clone, Copy)]
 enum Node {
@@ -31,46 +45,64 @@ struct Outline<'a> {
     children: Vec<Node>,
 }
 
-pub(super) fn write(json: &mut Json, script: &Script) {
-    let is_module = script.ast[ScopeId::ROOT].kind == crate::syntax::scope::ScopeKind::Module;
-    json.open_object().key("type").text(if is_module { "Module" } else { "Script" });
-    json.span(Span { start: 0, end: script.source.len() as u32 }).key("children").open_array();
-    script.ast[script.ast.body]
-        .iter()
-        .for_each(|&statement| write_node(json, script, Node::Statement(statement), 1));
-    json.close_array().close_object();
+pub(super) fn view_tree(cx: &mut Context, script: &Script) -> Completion<SyntaxNode> {
+    let mut outline = Outline { ast: &script.ast, children: Vec::new() };
+    outline.statements(&script.ast[script.ast.body]);
+    let is_module = script.ast[ScopeId::ROOT].kind == ScopeKind::Module;
+    let levels = cx.nesting_left(STACK_PER_LEVEL).min(MAX_DEPTH);
+    Ok(SyntaxNode {
+        r#type: if is_module { "Module" } else { "Script" },
+        start: 0,
+        end: script.source.len() as u32,
+        detail: None,
+        children: view_nodes(cx, script, &outline.children, levels)?,
+    })
 }
 
-fn write_node(json: &mut Json, script: &Script, node: Node, depth: u32) {
-    let mut outline = Outline { ast: &script.ast, children: Vec::new() };
-    let (mut kind, mut detail, span) = outline.describe(node);
-    // An import, or an export that declares nothing, leaves only its entries and an empty statement of its length.
-    if kind == "EmptyStatement" && span.end > span.start + 1 {
-        let first = script.source.units().slice(span.start as usize..span.start as usize + 1);
-        kind = if first.equals_ascii("i") { "ImportDeclaration" } else { "ExportDeclaration" };
-        detail = Detail::Text(span.start + "import".len() as u32, span.end);
+fn view_nodes(
+    cx: &mut Context,
+    script: &Script,
+    nodes: &[Node],
+    levels: u32,
+) -> Completion<Vec<SyntaxNode>> {
+    let Some(levels_below) = levels.checked_sub(1) else { return Ok(Vec::new()) };
+    cx.reserve(nodes.len() * size_of::<SyntaxNode>())?;
+    let mut views = Vec::with_capacity(nodes.len());
+    for &node in nodes {
+        cx.charge(1)?;
+        let (view, children) = view_node(script, node);
+        views.push(SyntaxNode {
+            children: view_nodes(cx, script, &children, levels_below)?,
+            ..view
+        });
     }
-    json.open_object().key("type").text(kind).span(span);
-    match detail {
-        Detail::None => &mut *json,
-        Detail::Word(word) => json.key("detail").text(word),
-        Detail::Name(name) => json.key("detail").text(&script.ast.names.display(name)),
+    Ok(views)
+}
+
+/// The node alone, and what is under it. It stays out of the recursion's frame.
+#[inline(never)]
+fn view_node(script: &Script, node: Node) -> (SyntaxNode, Vec<Node>) {
+    let mut outline = Outline { ast: &script.ast, children: Vec::new() };
+    let (mut kind, mut detail, Span { start, end }) = outline.describe(node);
+    let source = script.source.units();
+    // An import, or an export that declares nothing, leaves only its entries and an empty statement of its length.
+    if kind == "EmptyStatement" && end > start + 1 {
+        let first = source.slice(start as usize..start as usize + 1);
+        kind = if first.equals_ascii("i") { "ImportDeclaration" } else { "ExportDeclaration" };
+        detail = Detail::Text(start + "import".len() as u32, end);
+    }
+    let detail = match detail {
+        Detail::None => None,
+        Detail::Word(word) => Some(word.into()),
+        Detail::Name(name) => Some(script.ast.names.display(name)),
         Detail::Text(start, end) => {
-            let text = script
-                .source
-                .units()
-                .slice(start as usize..end.clamp(start, start + LONGEST_DETAIL) as usize);
-            json.key("detail").text(
-                text.to_rust_string()
-                    .trim_matches(|letter: char| letter.is_whitespace() || "()".contains(letter)),
-            )
+            let text =
+                source.slice(start as usize..end.clamp(start, start + LONGEST_DETAIL) as usize);
+            let is_padding = |letter: char| letter.is_whitespace() || matches!(letter, '(' | ')');
+            Some(text.to_rust_string().trim_matches(is_padding).into())
         }
     };
-    json.key("children").open_array();
-    if depth < MAX_DEPTH {
-        outline.children.into_iter().for_each(|child| write_node(json, script, child, depth + 1));
-    }
-    json.close_array().close_object();
+    (SyntaxNode { r#type: kind, start, end, detail, children: Vec::new() }, outline.children)
 }
 
 fn declaration_word(kind: DeclarationKind) -> Detail {

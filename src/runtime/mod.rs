@@ -18,6 +18,7 @@ mod values;
 
 pub(crate) use execution::blueprint::{Base, Blueprint, Member};
 pub(crate) use execution::context::Context;
+pub(crate) use execution::debugger::{Debugger, NextPause};
 pub(crate) use execution::error::{Completion, ErrorData, ErrorKind, Throw};
 pub(crate) use execution::error_stack::{CodeSite, UnreadStack};
 pub(crate) use execution::intrinsic::Intrinsic;

@@ -21,6 +21,12 @@ impl LineIndex {
         let start = self.starts[..line].last().copied().unwrap_or(0);
         (line as u32 + 1, offset - start + 1)
     }
+
+    /// The inverse of [`LineIndex::locate`].
+    pub(crate) fn offset_of(&self, line: u32, column: u32) -> u32 {
+        let start = line.checked_sub(2).and_then(|index| self.starts.get(index as usize));
+        start.copied().unwrap_or(0) + column.saturating_sub(1)
+    }
 }
 
 pub(super) fn is_line_terminator(unit: u16) -> bool {

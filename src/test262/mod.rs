@@ -8,9 +8,11 @@ mod globals;
 mod host;
 
 use crate::heap::Value;
-use crate::inspect::{Json, NextPause};
+use crate::inspect;
 use crate::modules::{self, ModuleEntry};
-use crate::runtime::{Budget, Completion, Context, Continuation, Limits, RealmId, Status};
+use crate::runtime::{
+    Budget, Completion, Context, Continuation, Limits, NextPause, RealmId, Status,
+};
 use host::{Cluster, TestHost};
 use std::rc::Rc;
 
@@ -62,13 +64,14 @@ impl Agent {
         let is_waiting = self.cx.in_realm(self.realm, agents::deliver_events);
         let slice_end = (self.host.cluster.platform.now)() + TURN_MILLISECONDS;
         let had_jobs = self.cx.has_jobs();
-        self.cx.set_next_pause(NextPause::Into);
+        inspect::resume(&mut self.cx, NextPause::Into);
         let status = self.cx.run_jobs(slice_end);
         if self.cx.debugger.as_ref().is_some_and(|debugger| debugger.is_paused()) {
             self.pauses += 1;
             if self.pauses <= PAUSES_ALWAYS_VIEWED || self.pauses.is_multiple_of(LATER_VIEW_PERIOD)
             {
-                self.cx.in_realm(self.realm, look_at_everything);
+                let _ = self.cx.in_realm(self.realm, look_at_everything);
+                self.cx.take_termination();
             }
         }
         self.cx.roots.clear();
@@ -77,13 +80,15 @@ impl Agent {
 }
 
 /// Neither pausing nor looking may change a test's result.
-fn look_at_everything(cx: &mut Context) {
-    let json = &mut Json::default();
-    cx.view_pause(json);
-    cx.view_stack(json);
-    cx.view_environments(json, Some(0));
-    cx.view_properties(json, 0);
-    cx.view_jobs(json);
+fn look_at_everything(cx: &mut Context) -> Completion<()> {
+    inspect::view_pause(cx);
+    inspect::view_stack(cx)?;
+    inspect::view_jobs(cx)?;
+    let records = inspect::view_environments(cx, Some(0))?;
+    if let Some(handle) = records.iter().find_map(inspect::EnvironmentView::first_handle) {
+        inspect::view_properties(cx, handle)?;
+    }
+    Ok(())
 }
 
 fn evaluate_script(

@@ -4,7 +4,7 @@ use super::bridge::Bridge;
 use super::lending::{install, with_context};
 use crate::embedding::calls::{self, CallRequest};
 use crate::embedding::protocol::{Action, EngineOptions};
-use crate::embedding::{self, debug, functions, jobs, loads, promises, realms};
+use crate::embedding::{self, functions, jobs, loads, promises, realms};
 use crate::runtime::TICKS_PER_FUEL;
 use crate::web::timers;
 use std::cell::Cell;
@@ -21,9 +21,7 @@ pub fn start(bridge: Bridge, options: JsValue) {
     if cfg!(debug_assertions) {
         std::panic::set_hook(Box::new(|panic| wasm_bindgen::throw_str(&panic.to_string())));
     }
-    let Ok(options) = serde_wasm_bindgen::from_value::<EngineOptions>(options) else {
-        unreachable!()
-    };
+    let options: EngineOptions = super::from_host(options);
     let bridge = &*Box::leak(Box::new(bridge));
     BRIDGE.set(Some(bridge));
     crate::heap::on_exhaustion(|| BRIDGE.get().into_iter().for_each(Bridge::exhausted));
@@ -130,9 +128,4 @@ pub fn fuel_used() -> f64 {
 #[wasm_bindgen(js_name = timeUsed)]
 pub fn time_used() -> f64 {
     with_context(|cx| cx.meter.total_milliseconds)
-}
-
-#[wasm_bindgen]
-pub fn debug(command: u8, number: f64) -> String {
-    with_context(|cx| debug::carry_out(cx, debug::DebugCommand::from_number(command), number))
 }

@@ -1,13 +1,15 @@
 //! The engine as the npm package sees it: one sandbox for each wasm instance. This is the only user
-//! of the wasm crates. `exports` has the commands, and `bridge` what the engine asks in return.
+//! of the wasm crates. `exports` and `debug` have the commands, and `bridge` what the engine asks in return.
 
 mod bridge;
+mod debug;
 mod exports;
 mod lending;
 #[cfg(feature = "test262")]
 mod test262;
 
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_wasm_bindgen::Serializer;
 use wasm_bindgen::JsValue;
 
@@ -17,4 +19,10 @@ fn to_host(value: &impl Serialize) -> JsValue {
         .serialize_missing_as_null(true)
         .serialize_large_number_types_as_bigints(true);
     value.serialize(&SERIALIZER).unwrap_or(JsValue::NULL)
+}
+
+/// The package's types are made from the same declarations, so a mismatch is a fault.
+fn from_host<T: DeserializeOwned>(value: JsValue) -> T {
+    let Ok(value) = serde_wasm_bindgen::from_value(value) else { unreachable!() };
+    value
 }

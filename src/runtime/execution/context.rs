@@ -2,7 +2,7 @@
 
 use crate::heap::{HashSeed, Heap, ObjectId, Trace, Tracer, Value};
 use crate::host::Host;
-use crate::runtime::{Job, Limits, Meter, RealmId, Termination};
+use crate::runtime::{Debugger, Job, Limits, Meter, RealmId, Termination};
 use crate::vm::Machine;
 use std::any::{Any, TypeId};
 use std::collections::VecDeque;
@@ -28,7 +28,7 @@ pub(crate) struct Context {
     pub(in crate::runtime) kept_alive: hashbrown::HashMap<u64, Value>,
     /// Makes the job for an object whose `clear_dead` asked for cleanup.
     pub cleanup_job: Option<fn(&mut Context, ObjectId) -> Option<Job>>,
-    pub debugger: Option<Box<crate::inspect::Debugger>>,
+    pub debugger: Option<Box<Debugger>>,
     states: Vec<(TypeId, Box<dyn AgentState>)>,
 }
 

@@ -127,9 +127,20 @@ impl Context {
         &self.jobs
     }
 
+    /// The function that a job will call or resume. The engine's own bookkeeping has none.
+    pub fn function_of_job(&self, job: &Job) -> Option<Value> {
+        let called = match job.kind {
+            JobKind::PromiseReaction | JobKind::PromiseThenable => Some(job.state[1]),
+            JobKind::Microtask | JobKind::Timer => Some(job.state[0]),
+            JobKind::Module | JobKind::Host => None,
+        };
+        self.awaiting_function(job.state[0]).or(called.filter(|&called| self.is_callable(called)))
+    }
+
     fn pauses_before_job(&mut self) -> bool {
         let Some(job) = self.jobs.front().filter(|_| self.debugger.is_some()) else { return false };
-        let is_visible = self.job_summary(job).1.is_some() || job.kind == JobKind::PromiseReaction;
+        let is_visible =
+            self.function_of_job(job).is_some() || job.kind == JobKind::PromiseReaction;
         self.debugger.as_mut().is_some_and(|debugger| debugger.before_job(is_visible))
     }
 

@@ -2,6 +2,7 @@
 
 pub(super) mod blueprint;
 pub(super) mod context;
+pub(super) mod debugger;
 pub(super) mod error;
 pub(super) mod error_stack;
 pub(super) mod global_environment;

@@ -1,17 +1,7 @@
-//! When to pause. The VM asks at each statement, exception and job at which it could.
+//! When a debugger wants to pause. The VM asks at each statement, exception and job at which it could.
 
 use crate::heap::{ObjectId, Value, trace_fields};
-use crate::runtime::Context;
 use crate::syntax::ast::Span;
-use std::collections::VecDeque;
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Exceptions {
-    #[default]
-    Ignored,
-    Uncaught,
-    All,
-}
 
 /// Where the next pause is wanted, besides at breakpoints.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -29,7 +19,7 @@ pub(crate) enum NextPause {
     Moment(f64),
 }
 
-pub(super) struct Pause {
+pub(crate) struct Pause {
     pub reason: &'static str,
     pub statement: Option<Span>,
 }
@@ -39,36 +29,32 @@ pub(crate) struct Debugger {
     /// Lines by URL.
     pub breakpoints: Vec<(String, Vec<u32>)>,
     pub ignores_breakpoints: bool,
-    pub exceptions: Exceptions,
+    pub pauses_on_caught: bool,
+    pub pauses_on_uncaught: bool,
     next_pause: NextPause,
     /// The depth of the frame that a step began in.
     step_depth: u32,
     /// That frame's coroutine, while it awaits.
     awaiting: Option<ObjectId>,
     /// Counts the chances to pause. A replay meets the same ones in the same order.
-    pub(super) moment: f64,
+    pub moment: f64,
     /// The moments of the last two statements, the latest first.
-    pub(super) statement_moments: [f64; 2],
-    pub(super) pause: Option<Pause>,
+    statement_moments: [f64; 2],
+    pub pause: Option<Pause>,
     /// What is to be thrown again when the pause ends.
-    pub(super) held_exception: Option<Value>,
+    pub held_exception: Option<Value>,
     /// The last exception that had its chance, so that rethrowing it is no new one.
     pub seen_exception: Option<Value>,
     /// The job at the front of the queue has had its chance.
     is_job_admitted: bool,
     /// While true, code is compiled as it would be with no debugger.
     pub is_analyzing: bool,
-    /// The objects that views have named since the guest last ran.
-    pub(super) viewed: Vec<Value>,
-    /// The objects that the console has shown, and how many before them have been forgotten.
-    pub(super) logged: VecDeque<Value>,
-    pub(super) forgotten_logs: u32,
 }
 
 trace_fields! {
-    Debugger { awaiting, held_exception, seen_exception, viewed, logged }
-    no_cells { breakpoints, ignores_breakpoints, exceptions, next_pause, step_depth, moment,
-        statement_moments, pause, is_job_admitted, is_analyzing, forgotten_logs }
+    Debugger { awaiting, held_exception, seen_exception }
+    no_cells { breakpoints, ignores_breakpoints, pauses_on_caught, pauses_on_uncaught, next_pause,
+        step_depth, moment, statement_moments, pause, is_job_admitted, is_analyzing }
 }
 
 impl Debugger {
@@ -121,8 +107,7 @@ impl Debugger {
         if self.seen_exception.replace(exception) == Some(exception) {
             return false;
         }
-        let is_wanted = self.exceptions == Exceptions::All
-            || (self.exceptions == Exceptions::Uncaught && !is_caught);
+        let is_wanted = if is_caught { self.pauses_on_caught } else { self.pauses_on_uncaught };
         let pauses = self.consider(is_wanted.then_some("exception"), None);
         self.held_exception = pauses.then_some(exception);
         pauses
@@ -166,23 +151,19 @@ impl Debugger {
     pub fn take_held_exception(&mut self) -> Option<Value> {
         self.held_exception.take()
     }
-}
 
-impl Context {
-    /// Ends the pause, if there is one, and says where the next is wanted.
-    pub fn set_next_pause(&mut self, next_pause: NextPause) {
-        let depth = self.vm.depth();
-        if let Some(debugger) = &mut self.debugger {
-            let was_in_frame = debugger.pause.take().is_some() && depth > 0;
-            debugger.next_pause =
-                if matches!(next_pause, NextPause::Over | NextPause::Out) && !was_in_frame {
-                    NextPause::Into
-                } else {
-                    next_pause
-                };
-            debugger.step_depth = if was_in_frame { depth } else { u32::MAX };
-            debugger.awaiting = None;
-            debugger.viewed.clear();
-        }
+    /// The moment of the last statement before this moment.
+    pub fn previous_statement(&self) -> f64 {
+        let [latest, earlier] = self.statement_moments;
+        if latest == self.moment { earlier } else { latest }
+    }
+
+    /// Ends the pause, if there is one, and says where the next is wanted. `depth` is the stack's.
+    pub fn resume(&mut self, next_pause: NextPause, depth: u32) {
+        let was_in_frame = self.pause.take().is_some() && depth > 0;
+        let needs_frame = matches!(next_pause, NextPause::Over | NextPause::Out);
+        self.next_pause = if needs_frame && !was_in_frame { NextPause::Into } else { next_pause };
+        self.step_depth = if was_in_frame { depth } else { u32::MAX };
+        self.awaiting = None;
     }
 }
