@@ -41,12 +41,10 @@ impl Context {
         let units = source.units().to_utf16();
         let (stack_bytes, hash_seed) = (self.stack_bytes_left(), self.heap.seed.0);
         let validate_regexp = &mut |pattern: &[u16], flags: &[u16], stack_bytes: u32| {
-            let most = regexp::Limits::default();
+            let most = regexp::Caps::default();
             let depth = most.depth.min(stack_bytes / PATTERN_LEVEL_BYTES);
             regexp::Flags::parse(flags.iter().copied())
-                .and_then(|flags| {
-                    regexp::validate(pattern, flags, regexp::Limits { depth, ..most })
-                })
+                .and_then(|flags| regexp::validate(pattern, flags, regexp::Caps { depth, ..most }))
                 .map_err(|error| error.message().into())
         };
         let meter = &mut |work: u32| self.charge(work as usize).is_ok();

@@ -1,7 +1,7 @@
 //! The regexp target. Its input is flags, a pattern and a subject, with tabs between them.
 
 use crate::regexp::matcher::{Input, Matcher, Outcome};
-use crate::regexp::{self, Error, Flags, Limits, Program};
+use crate::regexp::{self, Caps, Error, Flags, Program};
 use std::ops::Range;
 
 const STEPS: u32 = 20_000;
@@ -11,8 +11,8 @@ pub(super) fn compile_and_match(input: &[u8]) {
     let mut fields = units.splitn(3, |&unit| unit == u16::from(b'\t'));
     let [flags, pattern, subject] = [(); 3].map(|()| fields.next().unwrap_or_default());
     let Ok(flags) = Flags::parse(flags.iter().copied()) else { return };
-    let checked = regexp::validate(pattern, flags, regexp::Limits::default());
-    let program = match regexp::compile(pattern, flags, Limits::default(), Box::new(|| false)) {
+    let checked = regexp::validate(pattern, flags, regexp::Caps::default());
+    let program = match regexp::compile(pattern, flags, Caps::default(), Box::new(|| false)) {
         Ok(program) => program,
         Err(Error::Syntax(_)) => return assert!(checked.is_err(), "only compiling refused it"),
         Err(Error::Limit(_)) => return,

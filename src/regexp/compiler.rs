@@ -4,9 +4,9 @@
 use indexmap::IndexSet;
 
 use super::ast::{GroupNames, Lookaround, Node, Repeat, Tree, UNBOUNDED};
+use super::caps::Allowance;
 use super::charset::CharSet;
 use super::filter::Filter;
-use super::limits::Budget;
 use super::program::{Class, Op, PROLOGUE, Program, Run, Start};
 use super::unicode::is_surrogate;
 use super::{Error, Flags};
@@ -16,11 +16,11 @@ type Emitted<T = ()> = Result<T, Error>;
 /// Keeps the cost of one instruction, which is one step, small.
 const LONGEST_LITERAL: u32 = 32;
 
-pub(super) fn compile(tree: Tree, flags: Flags, budget: &mut Budget) -> Emitted<Program> {
+pub(super) fn compile(tree: Tree, flags: Flags, allowance: &mut Allowance) -> Emitted<Program> {
     let Tree { root, sets, group_count, names, has_backreferences } = tree;
     let unicode = flags.is_full_unicode();
     let mut compiler = Compiler {
-        budget,
+        allowance,
         unicode,
         names: &names,
         sets,
@@ -73,7 +73,7 @@ impl Place {
 }
 
 struct Compiler<'a> {
-    budget: &'a mut Budget,
+    allowance: &'a mut Allowance,
     unicode: bool,
     names: &'a GroupNames,
     sets: IndexSet<CharSet>,
@@ -89,7 +89,7 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     fn emit(&mut self, op: Op) -> Emitted<usize> {
-        self.budget.charge_instruction()?;
+        self.allowance.charge_instruction()?;
         self.ops.push(op);
         Ok(self.ops.len() - 1)
     }
@@ -122,7 +122,7 @@ impl Compiler<'_> {
 
     fn build_classes(&mut self) -> Emitted {
         for set in self.sets.iter().skip(self.classes.len()) {
-            self.budget.charge(16 + set.spans().len())?;
+            self.allowance.charge(16 + set.spans().len())?;
             self.classes.push(Class::new(set.clone(), self.unicode));
         }
         Ok(())

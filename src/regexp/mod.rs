@@ -4,11 +4,11 @@
 //! works out which characters can come next at each instruction, and a [`matcher::Matcher`] runs the result.
 
 mod ast;
+mod caps;
 mod charset;
 mod compiler;
 mod filter;
 mod flags;
-mod limits;
 pub(crate) mod matcher;
 mod optimizer;
 mod parser;
@@ -17,8 +17,8 @@ mod program;
 mod tests;
 mod unicode;
 
+pub(crate) use caps::Caps;
 pub(crate) use flags::Flags;
-pub(crate) use limits::Limits;
 pub(crate) use program::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub(crate) enum Error {
     Syntax(&'static str),
     /// The pattern may be well formed, but is past a limit.
     Limit(&'static str),
-    /// It needs more than [`Limits::work`].
+    /// It needs more than [`Caps::work`].
     OutOfWork,
 }
 
@@ -35,27 +35,27 @@ impl Error {
     pub(crate) fn message(self) -> &'static str {
         match self {
             Self::Syntax(message) | Self::Limit(message) => message,
-            Self::OutOfWork => limits::TOO_LARGE.message(),
+            Self::OutOfWork => caps::TOO_LARGE.message(),
         }
     }
 }
 
 /// Reports a pattern's early errors, in time proportional to its length.
-pub(crate) fn validate(pattern: &[u16], flags: Flags, limits: Limits) -> Result<(), Error> {
-    parser::validate(pattern, flags, limits)
+pub(crate) fn validate(pattern: &[u16], flags: Flags, caps: Caps) -> Result<(), Error> {
+    parser::validate(pattern, flags, caps)
 }
 
 /// `is_late` is asked now and then, and makes it give up with a limit error.
 pub(crate) fn compile(
     pattern: &[u16],
     flags: Flags,
-    limits: Limits,
+    caps: Caps,
     is_late: Box<dyn Fn() -> bool>,
 ) -> Result<Program, Error> {
-    let mut budget = limits::Budget::new(limits, is_late);
-    let tree = parser::parse(pattern, flags, &mut budget)?;
-    let mut program = compiler::compile(tree, flags, &mut budget)?;
+    let mut allowance = caps::Allowance::new(caps, is_late);
+    let tree = parser::parse(pattern, flags, &mut allowance)?;
+    let mut program = compiler::compile(tree, flags, &mut allowance)?;
     optimizer::optimize(&mut program);
-    program.compile_work = limits.work - budget.work_left();
+    program.compile_work = caps.work - allowance.work_left();
     Ok(program)
 }

@@ -192,7 +192,7 @@ impl Program {
         self.names.iter().map(|(name, groups)| (&name[..], &groups[..]))
     }
 
-    /// How much of [`Limits::work`](super::Limits::work) compiling took, for the caller to charge.
+    /// How much of [`Caps::work`](super::Caps::work) compiling took, for the caller to charge.
     pub(crate) fn compile_work(&self) -> usize {
         self.compile_work
     }

@@ -1,18 +1,18 @@
-//! Patterns against expected matches, errors and limits. Every match is run in both input widths,
+//! Patterns against expected matches, errors and caps. Every match is run in both input widths,
 //! and both at once and a step at a time.
 
 use super::matcher::{Input, Matcher, Outcome};
-use super::{Error, Flags, Limits, Program, validate};
+use super::{Caps, Error, Flags, Program, validate};
 
-fn compile(pattern: &[u16], flags: Flags, limits: Limits) -> Result<Program, Error> {
-    super::compile(pattern, flags, limits, Box::new(|| false))
+fn compile(pattern: &[u16], flags: Flags, caps: Caps) -> Result<Program, Error> {
+    super::compile(pattern, flags, caps, Box::new(|| false))
 }
 
 #[test]
 fn compiling_gives_up_when_it_is_late() {
     let pattern = units(&"[^a]".repeat(5000));
-    assert!(compile(&pattern, flags("iu"), Limits::default()).is_ok());
-    let late = super::compile(&pattern, flags("iu"), Limits::default(), Box::new(|| true));
+    assert!(compile(&pattern, flags("iu"), Caps::default()).is_ok());
+    let late = super::compile(&pattern, flags("iu"), Caps::default(), Box::new(|| true));
     assert!(matches!(late, Err(Error::Limit(_))));
 }
 
@@ -25,7 +25,7 @@ fn flags(text: &str) -> Flags {
 }
 
 fn program(pattern: &str, letters: &str) -> Result<Program, Error> {
-    compile(&units(pattern), flags(letters), Limits::default())
+    compile(&units(pattern), flags(letters), Caps::default())
 }
 
 type Captures = Vec<Option<std::ops::Range<usize>>>;
@@ -177,7 +177,7 @@ fn early_errors() {
     ];
     for (letters, patterns) in invalid {
         for pattern in patterns.split(' ') {
-            let error = validate(&units(pattern), flags(letters), Limits::default()).err();
+            let error = validate(&units(pattern), flags(letters), Caps::default()).err();
             assert!(matches!(error, Some(Error::Syntax(_))), "/{pattern}/{letters}");
             assert_eq!(program(pattern, letters).err(), error);
         }
@@ -205,7 +205,7 @@ fn compiling_is_capped() {
 
 #[test]
 fn the_deepest_patterns_fit_a_small_stack() {
-    let depth = Limits::default().depth as usize - 1;
+    let depth = Caps::default().depth as usize - 1;
     let compile_all = move || {
         [("(a|b", ")*"), ("(?=a", ")"), ("[a--", "]")].map(|(open, close)| {
             program(&(open.repeat(depth) + "c" + &close.repeat(depth)), "v").is_ok()
@@ -250,7 +250,7 @@ fn random_patterns_match_the_same_every_way() {
         let compiled = program(&pattern, letters);
         assert_eq!(
             compiled.as_ref().err(),
-            validate(&units(&pattern), flags(letters), Limits::default()).as_ref().err()
+            validate(&units(&pattern), flags(letters), Caps::default()).as_ref().err()
         );
         let text: Vec<u16> = (0..below(8)).map(|_| alphabet[below(alphabet.len())]).collect();
         matches += usize::from(

@@ -87,7 +87,7 @@ impl Parser<'_> {
         }
         let Some(set) = self.class_escape()? else { return self.character_escape(true).map(Some) };
         if self.building {
-            self.budget.charge(set.weight())?;
+            self.allowance.charge(set.weight())?;
             spans.extend_from_slice(set.characters.spans());
         }
         Ok(None)
@@ -95,7 +95,7 @@ impl Parser<'_> {
 
     pub(super) fn with_other_cases(&mut self, set: CharSet) -> Parsed<CharSet> {
         if self.building && self.ignores_case() {
-            return case::closure(&set, self.unicode, self.budget);
+            return case::closure(&set, self.unicode, self.allowance);
         }
         Ok(set)
     }
@@ -117,7 +117,7 @@ impl Parser<'_> {
             return Ok(self.set_node(set.characters));
         }
         let backward = self.backward;
-        self.budget.charge(set.weight().saturating_mul(4))?;
+        self.allowance.charge(set.weight().saturating_mul(4))?;
         set.sort_strings(backward);
         let has_empty = set.strings[0].is_empty();
         let strings = &set.strings[usize::from(has_empty)..];

@@ -82,12 +82,12 @@ impl Parser<'_> {
         let index = match self.properties.get_index_of(&key) {
             Some(index) => index,
             None => {
-                let (characters, strings) = property.members(self.budget)?;
+                let (characters, strings) = property.members(self.allowance)?;
                 let set = ClassSet { characters, strings, may_contain_strings };
                 self.properties.insert_full(key, set).0
             }
         };
-        self.budget.charge(self.properties[index].weight())?;
+        self.allowance.charge(self.properties[index].weight())?;
         let mut set = self.properties[index].clone();
         // `v` folds case before it negates; `u` negates first.
         if set_notation {

@@ -7,10 +7,10 @@ mod set_notation;
 use indexmap::{IndexMap, IndexSet};
 
 use super::ast::{Assertion, GroupNames, Lookaround, Node, Repeat, Tree, UNBOUNDED};
+use super::caps::{Allowance, TOO_LARGE};
 use super::charset::{CharSet, LINE_TERMINATORS};
-use super::limits::{Budget, TOO_LARGE};
 use super::unicode::{self, case};
-use super::{Error, Flags, Limits};
+use super::{Caps, Error, Flags};
 use classes::ClassSet;
 
 type Parsed<T> = Result<T, Error>;
@@ -19,15 +19,15 @@ const MAX_GROUPS: u32 = 1 << 16;
 /// The work charged for each code unit of the pattern: about the size of the node it can become.
 const WORK_PER_UNIT: usize = 8;
 
-pub(super) fn parse(source: &[u16], flags: Flags, budget: &mut Budget) -> Parsed<Tree> {
-    budget.charge(source.len().saturating_mul(WORK_PER_UNIT))?;
-    Parser::new(source, flags, budget, true).pattern()
+pub(super) fn parse(source: &[u16], flags: Flags, allowance: &mut Allowance) -> Parsed<Tree> {
+    allowance.charge(source.len().saturating_mul(WORK_PER_UNIT))?;
+    Parser::new(source, flags, allowance, true).pattern()
 }
 
-pub(super) fn validate(source: &[u16], flags: Flags, limits: Limits) -> Parsed<()> {
-    let mut budget = Budget::new(limits, Box::new(|| false));
-    budget.charge(source.len().saturating_mul(WORK_PER_UNIT))?;
-    Parser::new(source, flags, &mut budget, false).pattern().map(drop)
+pub(super) fn validate(source: &[u16], flags: Flags, caps: Caps) -> Parsed<()> {
+    let mut allowance = Allowance::new(caps, Box::new(|| false));
+    allowance.charge(source.len().saturating_mul(WORK_PER_UNIT))?;
+    Parser::new(source, flags, &mut allowance, false).pattern().map(drop)
 }
 
 fn syntax_error<T>(message: &'static str) -> Parsed<T> {
@@ -55,7 +55,7 @@ struct Parser<'a> {
     /// False when only errors are wanted: no set is then computed and no term kept.
     building: bool,
     backward: bool,
-    budget: &'a mut Budget,
+    allowance: &'a mut Allowance,
     total_groups: u32,
     /// Whether `\k` starts a backreference.
     named_groups: bool,
@@ -70,7 +70,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a [u16], flags: Flags, budget: &'a mut Budget, building: bool) -> Self {
+    fn new(source: &'a [u16], flags: Flags, allowance: &'a mut Allowance, building: bool) -> Self {
         let unicode = flags.is_full_unicode();
         Self {
             source,
@@ -79,7 +79,7 @@ impl<'a> Parser<'a> {
             unicode,
             building,
             backward: false,
-            budget,
+            allowance,
             total_groups: 0,
             named_groups: unicode,
             next_group: 1,
@@ -182,14 +182,14 @@ impl<'a> Parser<'a> {
     }
 
     fn disjunction(&mut self) -> Parsed<Node> {
-        self.budget.descend()?;
+        self.allowance.descend()?;
         let first_group = self.next_group;
         let mut options = Vec::new();
         loop {
             self.open.push(OpenDisjunction { earlier_groups: first_group..self.next_group });
             let mut terms = Vec::new();
             while !matches!(self.peek(), None | Some('|' | ')')) {
-                self.budget.note_progress(WORK_PER_UNIT)?;
+                self.allowance.note_progress(WORK_PER_UNIT)?;
                 let term = self.term()?;
                 if self.building {
                     terms.push(term);
@@ -200,7 +200,7 @@ impl<'a> Parser<'a> {
                 options.push(Node::sequence(terms));
             }
             if !self.eat('|') {
-                self.budget.ascend();
+                self.allowance.ascend();
                 return Ok(Node::alternatives(options));
             }
         }

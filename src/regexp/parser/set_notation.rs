@@ -13,7 +13,7 @@ const MIXED_OPERATORS: Error = Error::Syntax("union, '&&' and '--' need brackets
 impl Parser<'_> {
     /// Reads a class after its `[`.
     pub(super) fn set_expression(&mut self) -> Parsed<ClassSet> {
-        self.budget.descend()?;
+        self.allowance.descend()?;
         let negated = self.eat('^');
         let mut set = ClassSet::default();
         let mut spans = Vec::new();
@@ -26,7 +26,7 @@ impl Parser<'_> {
                 }
                 self.set_operations(&mut operand, operator)?;
             }
-            self.budget.charge(operand.weight())?;
+            self.allowance.charge(operand.weight())?;
             spans.extend_from_slice(operand.characters.spans());
             set.strings.append(&mut operand.strings);
             set.may_contain_strings |= operand.may_contain_strings;
@@ -36,7 +36,7 @@ impl Parser<'_> {
             return syntax_error("a negated class cannot contain strings");
         }
         set.characters = CharSet::new(spans).complement_if(negated);
-        self.budget.ascend();
+        self.allowance.ascend();
         Ok(set)
     }
 
@@ -55,7 +55,7 @@ impl Parser<'_> {
             if is_range {
                 return Err(MIXED_OPERATORS);
             }
-            self.budget.charge(set.weight() + other.weight())?;
+            self.allowance.charge(set.weight() + other.weight())?;
             set.combine(other, intersecting);
         }
         Ok(())

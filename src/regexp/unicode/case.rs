@@ -5,8 +5,8 @@
 
 use super::tables::{CASE_RINGS, LEGACY_LONERS};
 use crate::regexp::Error;
+use crate::regexp::caps::Allowance;
 use crate::regexp::charset::{CharSet, spans_contain};
-use crate::regexp::limits::Budget;
 
 /// In place of a distance: the run is made of adjacent pairs.
 pub(super) const PAIRS: i32 = 0;
@@ -38,18 +38,18 @@ pub(in crate::regexp) fn are_equivalent(left: u32, right: u32, unicode: bool) ->
 pub(in crate::regexp) fn closure(
     set: &CharSet,
     unicode: bool,
-    budget: &mut Budget,
+    allowance: &mut Allowance,
 ) -> Result<CharSet, Error> {
     // Either side of the set shows which rings it splits. A set with Cyrillic capitals is most
     // likely the larger side, as `\W` and `\S` are.
     let side = set.clone().complement_if(set.contains(0x410));
     let mut spans = set.spans().to_vec();
-    budget.charge(spans.len())?;
+    allowance.charge(spans.len())?;
     for &(first, last) in side.spans() {
         let runs = &CASE_RINGS[CASE_RINGS.partition_point(|run| run.1 < first)..];
         for run in runs.iter().take_while(|run| run.0 <= last) {
             let (from, to) = (first.max(run.0), last.min(run.1));
-            budget.charge(4 * (to - from + 1) as usize)?;
+            allowance.charge(4 * (to - from + 1) as usize)?;
             for code in from..=to {
                 if equivalents(code, unicode).any(|member| set.contains(member)) {
                     spans.extend(equivalents(code, unicode).map(|member| (member, member)));

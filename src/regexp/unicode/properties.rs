@@ -8,8 +8,8 @@ use icu_properties::{
 
 use super::tables::ENCODED_SCRIPTS;
 use crate::regexp::Error;
+use crate::regexp::caps::Allowance;
 use crate::regexp::charset::{CharSet, LAST_CODE_POINT, spans_contain};
-use crate::regexp::limits::Budget;
 
 /// The recommended emoji that ICU's Basic_Emoji leaves out, one to a line.
 const EMOJI_SEQUENCES: &str = include_str!("emoji_sequences.txt");
@@ -73,10 +73,10 @@ impl Property {
     /// The single characters and the longer strings that have the property.
     pub(in crate::regexp) fn members(
         self,
-        budget: &mut Budget,
+        allowance: &mut Allowance,
     ) -> Result<(CharSet, Vec<Vec<u32>>), Error> {
         if !matches!(self, Self::UpTo(_) | Self::Binary(_)) {
-            budget.charge(TABLE_WALK)?;
+            allowance.charge(TABLE_WALK)?;
         }
         let characters = match self {
             Self::UpTo(last) => CharSet::of(&[(0, last)]),
@@ -85,7 +85,7 @@ impl Property {
                 let categories = CodePointMapData::<GeneralCategory>::new();
                 CharSet::from_ranges(&mut categories.iter_ranges_for_group(group))
             }
-            Self::Script(script) => script_members(script, budget)?,
+            Self::Script(script) => script_members(script, allowance)?,
             Self::ScriptExtensions(script) => script_extension_members(script),
             Self::Emoji(kind) => return Ok(emoji_members(kind)),
         };
@@ -108,7 +108,7 @@ fn script_extension_members(script: Script) -> CharSet {
 }
 
 /// Sifts the Script_Extensions table, which saves linking a second one for Script.
-fn script_members(script: Script, budget: &mut Budget) -> Result<CharSet, Error> {
+fn script_members(script: Script, allowance: &mut Allowance) -> Result<CharSet, Error> {
     let candidates = match script {
         Script::Unknown => return Ok(script_extension_members(script)),
         // Only these two are left out of the extensions of their own characters.
@@ -120,7 +120,7 @@ fn script_members(script: Script, budget: &mut Budget) -> Result<CharSet, Error>
     let scripts = ScriptWithExtensions::new();
     let mut spans = Vec::new();
     for &(first, last) in candidates.spans() {
-        budget.charge((last - first) as usize / 4)?;
+        allowance.charge((last - first) as usize / 4)?;
         for code in (first..=last).filter(|&code| scripts.get_script_val32(code) == script) {
             match spans.last_mut() {
                 Some((_, end)) if *end + 1 == code => *end = code,

@@ -206,14 +206,14 @@ impl Context {
     fn compile_pattern(&mut self, source: JsString, flags: Flags) -> Completion<Program> {
         let text = self.text(source)?;
         self.reserve(text.len() * 2)?;
-        let most = regexp::Limits::default();
+        let most = regexp::Caps::default();
         let depth = most.depth.min(self.nesting_left(NESTING_WEIGHT));
         let mut may_collect = true;
         let (error, ticks) = loop {
             let room = self.limits.memory_bytes.saturating_sub(self.heap.live_bytes());
             let work = (room / BYTES_PER_WORK).clamp(LEAST_WORK_ALLOWED, most.work);
-            let limits = regexp::Limits { depth, work, ..most };
-            match regexp::compile(&text.units().to_utf16(), flags, limits, self.lateness()) {
+            let caps = regexp::Caps { depth, work, ..most };
+            match regexp::compile(&text.units().to_utf16(), flags, caps, self.lateness()) {
                 Ok(program) => return self.charge_bytes(program.compile_work()).map(|()| program),
                 Err(error @ Error::Syntax(_)) => break (error, text.len() * 8),
                 Err(Error::OutOfWork) if work < most.work && may_collect => self.poll()?,

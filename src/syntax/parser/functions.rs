@@ -276,7 +276,7 @@ impl Parser<'_> {
                 ),
             },
         };
-        let context = Context {
+        let context = FunctionContext {
             strict: self.context.strict,
             in_generator: is_generator,
             await_role: match kind {
@@ -287,7 +287,7 @@ impl Parser<'_> {
             permissions,
             allow_return: kind != FunctionKind::StaticBlock,
             first_label: self.labels.len(),
-            ..Context::new(scope)
+            ..FunctionContext::new(scope)
         };
         self.outer_contexts.push(mem::replace(&mut self.context, context));
         self.log[slot] = Event::Enter(scope);

@@ -48,7 +48,7 @@ pub(crate) fn parse(source: &[u16], options: Options) -> Result<Ast, ParseError>
         token: Token::BLANK,
         lookahead: None,
         previous_end: 0,
-        context: Context::new(ScopeId::ROOT),
+        context: FunctionContext::new(ScopeId::ROOT),
         outer_contexts: Vec::new(),
         scope: ScopeId::ROOT,
         labels: Vec::new(),
@@ -93,7 +93,7 @@ struct Permissions {
 
 /// The state that starts afresh in each function.
 #[derive(Clone, Copy)]
-struct Context {
+struct FunctionContext {
     strict: bool,
     in_generator: bool,
     await_role: AwaitRole,
@@ -116,7 +116,7 @@ struct Context {
     sloppy_only_name: Option<(u32, Name)>,
 }
 
-impl Context {
+impl FunctionContext {
     fn new(variable_scope: ScopeId) -> Self {
         Self {
             strict: false,
@@ -160,9 +160,9 @@ struct Parser<'a> {
     token: Token,
     lookahead: Option<Token>,
     previous_end: u32,
-    context: Context,
+    context: FunctionContext,
     /// Kept here and not in the recursion's frames, which are scarcer.
-    outer_contexts: Vec<Context>,
+    outer_contexts: Vec<FunctionContext>,
     scope: ScopeId,
     labels: Vec<Label>,
     /// Generators and async functions in blocks: Annex B lets only plain ones be redeclared.

@@ -3,7 +3,7 @@
 use super::Error;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Limits {
+pub(crate) struct Caps {
     /// How far groups and classes may nest. Parsing, compiling and dropping recurse this deep.
     pub(crate) depth: u32,
     pub(crate) instructions: usize,
@@ -11,7 +11,7 @@ pub(crate) struct Limits {
     pub(crate) work: usize,
 }
 
-impl Default for Limits {
+impl Default for Caps {
     fn default() -> Self {
         Self { depth: 256, instructions: 1 << 18, work: 1 << 23 }
     }
@@ -21,15 +21,15 @@ pub(super) const TOO_LARGE: Error = Error::Limit("regular expression is too larg
 
 const WORK_PER_CHECK: usize = 1 << 16;
 
-/// What is left of the limits.
-pub(super) struct Budget {
-    left: Limits,
+/// What is left of the caps.
+pub(super) struct Allowance {
+    left: Caps,
     is_late: Box<dyn Fn() -> bool>,
     unchecked_work: usize,
 }
 
-impl Budget {
-    pub(super) fn new(left: Limits, is_late: Box<dyn Fn() -> bool>) -> Self {
+impl Allowance {
+    pub(super) fn new(left: Caps, is_late: Box<dyn Fn() -> bool>) -> Self {
         Self { left, is_late, unchecked_work: 0 }
     }
 
