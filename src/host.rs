@@ -1,5 +1,9 @@
 //! The trait through which the engine reaches the outside: the specification's Host* hooks.
 
+mod platform;
+
+pub(crate) use platform::*;
+
 use crate::heap::{ObjectId, Tracer, Value};
 use crate::modules::{self, LoadTicket, Module, ModuleType};
 use crate::runtime::{Completion, Context, Job, NativeFunction, Throw};
@@ -37,15 +41,14 @@ pub(crate) trait Host: std::any::Any {
         String::new()
     }
 
-    /// Whether it serves the `toLocale…` methods; see `builtins/locale.rs`.
-    fn has_locales(&self) -> bool {
-        false
+    /// With none, the `toLocale…` methods give plain results; see `builtins/locale`.
+    fn platform(&self) -> Option<&'static dyn Platform> {
+        None
     }
 
-    /// Whether its default locale puts ASCII text in the order of Unicode's root collation.
-    fn has_root_collation(&self, _cx: &mut Context) -> Completion<bool> {
-        Ok(false)
-    }
+    /// Unicode normalization, whose tables only a native build has room for.
+    #[cfg(target_arch = "wasm32")]
+    fn normalize(&self, text: &str, form: &str) -> String;
 
     /// HostEnqueueTimeoutJob.
     /// <https://tc39.es/ecma262/#sec-hostenqueuetimeoutjob>. Gives a number for [`Host::cancel_timeout`],
@@ -102,11 +105,6 @@ pub(crate) trait Host: std::any::Any {
     /// The native functions that the host's own self-hosted code calls by name.
     fn self_hosting_helpers(&self) -> &'static [&'static [NativeFunction]] {
         &[]
-    }
-
-    /// Asks for a service by name, and gives its answer.
-    fn ask_service(&self, cx: &mut Context, _request: &[u8]) -> Completion<Value> {
-        Err(cx.type_error("This host has no services"))
     }
 
     /// For a debugger: a module has a new status, or its body is about to run.

@@ -139,3 +139,45 @@ test("generated text is normalized, across the pieces in which it goes to the ho
     await compare(text, random.chance(0.2) ? 4000 : 1, random.pick([undefined, "NFD", "NFKC", "NFKD"]));
   }
 });
+
+test("lone surrogates, long texts and negative BigInts reach the host's Intl and come back whole", async (t) =>
+  compareAll(t, await sandboxFor(t), {
+    returning: [
+      () => [1, 20, 3000].map((count) => "I\ud800\ufffd😀".repeat(count).toLocaleLowerCase("tr")),
+      () => new Intl.ListFormat("en").formatToParts(["\udc00", "", "\ufeff".repeat(20)]),
+      () => [(-(10n ** 400n)).toLocaleString("en"), 0n.toLocaleString("en")],
+      () =>
+        ["en", "cs", "da", "en-u-kn", "de-u-kf-upper"].map((locale) =>
+          ["ch", "d", "aa", "A", "a", "10", "9"].sort(Intl.Collator(locale).compare),
+        ),
+    ],
+    throwing: [() => "a".localeCompare("b", "not a locale")],
+  }));
+
+test("a formatter still works after many others have been made", async (t) => {
+  const source = `const first = new Intl.NumberFormat("de");
+    for (let count = 0; count < 100; count++) new Intl.NumberFormat("en-x-" + count);
+    first.format(1234.5)`;
+  assert.equal((await sandboxFor(t)).evaluateSync(source), "1.234,5");
+});
+
+test("a date's own methods follow a change of the host's time zone", async (t) => {
+  const zone = process.env.TZ;
+  t.after(() => (zone === undefined ? delete process.env.TZ : (process.env.TZ = zone)));
+  const sandbox = await sandboxFor(t);
+  for (const [name, expected] of Object.entries({ "Asia/Tokyo": "09:00:00", "Pacific/Honolulu": "14:00:00" })) {
+    process.env.TZ = name;
+    assert.equal(sandbox.evaluateSync("new Date(0).toLocaleTimeString('de')"), expected);
+  }
+});
+
+test("a full stack in the host's URL parser closes the sandbox, and is not taken for a bad URL", async (t) => {
+  const sandbox = await sandboxFor(t);
+  assert.equal(sandbox.evaluateSync("URL.canParse('a:')"), true);
+  const overflow = () => overflow() + 1;
+  const mocked = t.mock.method(globalThis, "URL", function () {
+    overflow();
+  });
+  assert.throws(() => sandbox.evaluateSync("URL.canParse('a:')"), { name: "ClosedError" });
+  mocked.mock.restore();
+});

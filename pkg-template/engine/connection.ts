@@ -10,7 +10,7 @@ import type { Engine } from "./instance.ts";
  * The bytes that these are given are the engine's memory, and last until the next command. Only the first three may
  * run the embedder's code.
  */
-export interface Listener extends Pick<Bridge, "notify" | "settle" | "callFunction" | "askService" | "resolve"> {
+export interface Listener extends Pick<Bridge, "notify" | "settle" | "callFunction" | "resolve"> {
   /** The memory has reached its maximum, and the engine cannot go on. */
   exhausted(): void;
   closed(): void;
@@ -43,12 +43,10 @@ export class Connection {
     const listener = this.#listener;
     const bridge: Bridge = {
       ...clock,
-      monotonicTime: () => performance.now(),
       resolve: (specifier, baseUrl) => listener.resolve(specifier, baseUrl),
       notify: (event) => this.#goOn(listener.notify(event)),
       settle: (call, outcome, message) => this.#goOn(listener.settle(call, outcome, message)),
       callFunction: (id, values) => this.#goOn(listener.callFunction(id, values)),
-      askService: (request) => listener.askService(request),
       exhausted: () => this.#goOn(listener.exhausted()),
       messageLength: () => this.#outgoing?.writer.length ?? 0,
       copyMessage: (target) => {

@@ -5,7 +5,6 @@ import type { Sandbox, SandboxOptions } from "cloche";
 import { Connection, type Listener } from "../engine/connection.ts";
 import type { Engine } from "../engine/instance.ts";
 import { Loader } from "../loader/index.ts";
-import { createServices, type Services } from "../services/index.ts";
 import { Decoder } from "../transfer/decode.ts";
 import { collectNow, collectSoon } from "../transfer/host-collector.ts";
 import { References } from "../transfer/references.ts";
@@ -43,7 +42,6 @@ export class SandboxHost implements Listener {
   readonly loop: EventLoop;
   readonly hooks: DebuggerHooks | undefined;
   readonly #onConsole: NonNullable<SandboxOptions["onConsole"]>;
-  readonly #services: Services;
   #usage = { memoryBytes: 0, fuel: 0, cpuMs: 0 };
 
   constructor(engine: Engine, options: SandboxOptions, hooks?: DebuggerHooks) {
@@ -56,12 +54,13 @@ export class SandboxHost implements Listener {
     this.calls = new Calls(this, limits, (error) => notify(onError, error));
     this.loads = new Loads(this, new Loader(options.modules ?? {}, limits.memoryBytes));
     this.loop = new EventLoop(this.connection, clock, () => this.hostWork.promises.size + this.loads.count > 0, hooks);
-    this.#services = createServices(Boolean(deterministic), hooks?.seed ?? deterministic?.seed);
     this.#onConsole = options.onConsole ?? (({ level, text }) => console[level]("%s", text));
     this.connection.open(engine, hooks?.guestClock ?? clock, {
       memoryBytes: limits.memoryBytes,
       callDepth: limits.callDepth,
       seed: hooks?.seed ?? chooseSeed(deterministic),
+      isDeterministic: Boolean(deterministic),
+      isRepeatable: Boolean(hooks ?? deterministic),
       hasSmallStack: "WorkerGlobalScope" in globalThis,
       ...stressOptions(),
     });
@@ -119,14 +118,6 @@ export class SandboxHost implements Listener {
     this.#handle(true, () =>
       this.connection.offer(this.hostWork.callFunction(id, new Decoder(values, this.references))),
     );
-  }
-
-  askService(request: Uint8Array): void {
-    const message = new Decoder(request, this.references);
-    const service = this.#services[message.string()]!;
-    const args: never[] = [];
-    while (!message.isAtEnd) args.push(message.value() as never);
-    this.connection.offer(this.hostWork.outcome(this.realms.first, () => service(...args)));
   }
 
   notify(event: Event): void {

@@ -22,15 +22,16 @@ mod generator;
 mod global;
 mod iterator;
 pub(crate) mod json;
-mod locale;
+pub(crate) mod locale;
 mod math;
-pub(crate) mod normalization;
+mod normalization;
 mod number;
 mod object;
 mod promise;
 mod proxy;
 mod reflect;
 pub(crate) mod regexp;
+mod request;
 mod self_hosting;
 mod string;
 mod suspension;
@@ -40,6 +41,7 @@ mod weak_ref;
 
 pub(crate) use call_site::reveal_stack;
 pub(crate) use collections::CollectionKind;
+pub(crate) use request::Request;
 pub(crate) use string::well_formed;
 
 use crate::runtime::{Blueprint, ElementType, Intrinsic, NativeFunction};

@@ -17,7 +17,7 @@ pub(super) fn is_mark(code_point: u32) -> bool {
     code_point >= 0x300 && CodePointSetData::new::<GraphemeExtend>().contains32(code_point)
 }
 
-pub(crate) fn require_short_mark_runs(cx: &mut Context, units: Units) -> Completion<()> {
+pub(super) fn require_short_mark_runs(cx: &mut Context, units: Units) -> Completion<()> {
     let Units::Utf16(units) = units else { return Ok(()) };
     let mut run = 0;
     for character in char::decode_utf16(units.iter().copied()) {
@@ -87,31 +87,18 @@ fn flush(
     cx.charge(1 + piece.len() / 2)?;
     if !piece.is_empty() {
         cx.reserve(piece.len() * if form.contains('K') { GROWTH } else { 3 })?;
-        result.append(cx, Text::from(normalize_piece(piece, form).as_str()).units())?;
+        #[cfg(target_arch = "wasm32")]
+        let normal = cx.host.normalize(piece, form);
+        #[cfg(not(target_arch = "wasm32"))]
+        let normal = normalize_with_tables(piece, form);
+        result.append(cx, Text::from(normal.as_str()).units())?;
         piece.clear();
     }
     Ok(())
 }
 
-#[cfg(target_arch = "wasm32")]
-fn normalize_piece(piece: &str, form: &str) -> String {
-    use wasm_bindgen::prelude::wasm_bindgen;
-
-    #[wasm_bindgen]
-    extern "C" {
-        type HostString;
-
-        #[wasm_bindgen(js_name = String)]
-        fn host_string(text: &str) -> HostString;
-
-        #[wasm_bindgen(method)]
-        fn normalize(this: &HostString, form: &str) -> String;
-    }
-    host_string(piece).normalize(form)
-}
-
 #[cfg(not(target_arch = "wasm32"))]
-fn normalize_piece(piece: &str, form: &str) -> String {
+fn normalize_with_tables(piece: &str, form: &str) -> String {
     use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
     match form {
         "NFC" => ComposingNormalizerBorrowed::new_nfc().normalize(piece),

@@ -1,9 +1,9 @@
 //! A sandbox's answers to the engine's host hooks, and what it needs of its embedder in turn.
 
 use super::protocol::{EngineOptions, Event, Outcome};
-use super::{debug, functions, loads, messages, outcomes};
+use super::{debug, functions, loads, outcomes};
 use crate::heap::{HashSeed, ObjectId, Value};
-use crate::host::{ConsoleLevel, Host};
+use crate::host::{ConsoleLevel, Host, Platform};
 use crate::modules::{LoadTicket, Module, ModuleType};
 use crate::runtime::{Completion, Context, Job, Limits, NativeFunction, Throw};
 use crate::web::{self, timers};
@@ -13,7 +13,6 @@ use std::rc::Rc;
 /// Whatever is around a sandbox. A method that takes the context may run the embedder's own code,
 /// which may give any command, and so collect.
 pub(crate) trait Embedder {
-    fn monotonic_time(&self) -> f64;
     fn timer_time(&self) -> f64;
     fn epoch_time(&self) -> f64;
     fn local_time_offset(&self, epoch_time: f64) -> f64;
@@ -26,7 +25,6 @@ pub(crate) trait Embedder {
     fn settle(&self, cx: &mut Context, call: Option<u32>, outcome: Outcome, message: &[u8]);
     /// It leaves its answer as a message.
     fn call_function(&self, cx: &mut Context, function: u32, arguments: &[u8]);
-    fn ask_service(&self, request: &[u8]);
 
     /// Of the message that it has left.
     fn message_length(&self) -> usize;
@@ -35,20 +33,24 @@ pub(crate) trait Embedder {
 
 struct SandboxHost {
     embedder: &'static dyn Embedder,
+    platform: &'static dyn Platform,
     seed: u64,
 }
 
 /// It has no realm yet.
 pub(crate) fn new_sandbox(
     embedder: &'static dyn Embedder,
+    platform: &'static dyn Platform,
     options: &EngineOptions,
 ) -> Box<Context> {
     let limits = Limits {
         memory_bytes: options.memory_bytes as usize,
         call_depth: options.call_depth as u32,
     };
-    let mut cx =
-        Context::new(Rc::new(SandboxHost { embedder, seed: options.seed.to_bits() }), limits);
+    let mut cx = Context::new(
+        Rc::new(SandboxHost { embedder, platform, seed: options.seed.to_bits() }),
+        limits,
+    );
     if options.has_small_stack {
         cx.meter.assume_small_stack();
     }
@@ -81,13 +83,8 @@ impl Host for SandboxHost {
         web::HELPERS
     }
 
-    fn ask_service(&self, cx: &mut Context, request: &[u8]) -> Completion<Value> {
-        self.embedder.ask_service(request);
-        messages::receive_outcome(cx)
-    }
-
     fn monotonic_time(&self) -> f64 {
-        self.embedder.monotonic_time()
+        self.platform.monotonic_time()
     }
 
     fn epoch_time(&self) -> f64 {
@@ -102,13 +99,13 @@ impl Host for SandboxHost {
         self.embedder.time_zone_name(epoch_time)
     }
 
-    fn has_locales(&self) -> bool {
-        true
+    fn platform(&self) -> Option<&'static dyn Platform> {
+        Some(self.platform)
     }
 
-    fn has_root_collation(&self, cx: &mut Context) -> Completion<bool> {
-        let name = cx.key("rootCollation");
-        Ok(web::globals::web_global(cx, name)? == Value::TRUE)
+    #[cfg(target_arch = "wasm32")]
+    fn normalize(&self, text: &str, form: &str) -> String {
+        self.platform.normalize(text, form)
     }
 
     fn enqueue_timeout_job(
@@ -135,6 +132,7 @@ impl Host for SandboxHost {
     }
 
     fn release_unused(&self, cx: &mut Context) -> bool {
+        self.platform.drop_cached_objects();
         functions::release_unused(cx)
     }
 

@@ -14,6 +14,10 @@ pub(crate) struct EngineOptions {
     pub memory_bytes: f64,
     pub call_depth: f64,
     pub seed: f64,
+    /// The default locale is en-US, and the time zone UTC.
+    pub is_deterministic: bool,
+    /// `crypto` follows from the seed: the sandbox is deterministic, or a debugger may replay it.
+    pub is_repeatable: bool,
     /// As a web worker has.
     pub has_small_stack: bool,
     /// Only a debug build heeds these two.

@@ -102,6 +102,11 @@ impl Host for TestHost {
         self.monotonic_time().floor()
     }
 
+    #[cfg(target_arch = "wasm32")]
+    fn normalize(&self, text: &str, form: &str) -> String {
+        (self.cluster.platform.normalize)(text, form)
+    }
+
     fn random_seed(&self) -> u64 {
         0x5EED_C10C_4E26_2000
     }

@@ -29,6 +29,8 @@ pub struct Platform {
     pub read: Box<Read>,
     /// Milliseconds since the epoch, with fractions.
     pub now: fn() -> f64,
+    #[cfg(target_arch = "wasm32")]
+    pub normalize: fn(&str, &str) -> String,
 }
 
 struct Agent {

@@ -5,6 +5,7 @@
 //! entered again.
 
 use super::lending::lend;
+use super::platform::abandon_if_fatal;
 use crate::embedding::Embedder;
 use crate::embedding::protocol::{Event, Outcome};
 use crate::runtime::Context;
@@ -15,9 +16,6 @@ use wasm_bindgen::prelude::wasm_bindgen;
 extern "C" {
     pub type Bridge;
     type EventObject;
-
-    #[wasm_bindgen(method, js_name = monotonicTime)]
-    fn monotonic_time(this: &Bridge) -> f64;
 
     #[wasm_bindgen(method, js_name = timerTime)]
     fn timer_time(this: &Bridge) -> f64;
@@ -47,9 +45,6 @@ extern "C" {
     #[wasm_bindgen(method, js_name = callFunction)]
     fn call_function(this: &Bridge, id: u32, values: &[u8]);
 
-    #[wasm_bindgen(method, js_name = askService)]
-    fn ask_service(this: &Bridge, request: &[u8]);
-
     #[wasm_bindgen(method, js_name = messageLength)]
     fn message_length(this: &Bridge) -> usize;
 
@@ -62,10 +57,6 @@ extern "C" {
 }
 
 impl Embedder for Bridge {
-    fn monotonic_time(&self) -> f64 {
-        Bridge::monotonic_time(self)
-    }
-
     fn timer_time(&self) -> f64 {
         Bridge::timer_time(self)
     }
@@ -83,7 +74,9 @@ impl Embedder for Bridge {
     }
 
     fn resolve(&self, specifier: &str, base_url: Option<&str>) -> Result<String, String> {
-        Bridge::resolve(self, specifier, base_url).map_err(|error| error.message().into())
+        Bridge::resolve(self, specifier, base_url)
+            .inspect_err(abandon_if_fatal)
+            .map_err(|error| error.message().into())
     }
 
     fn notify(&self, cx: &mut Context, event: &Event) {
@@ -97,10 +90,6 @@ impl Embedder for Bridge {
 
     fn call_function(&self, cx: &mut Context, function: u32, arguments: &[u8]) {
         lend(cx, || Bridge::call_function(self, function, arguments));
-    }
-
-    fn ask_service(&self, request: &[u8]) {
-        Bridge::ask_service(self, request);
     }
 
     fn message_length(&self) -> usize {

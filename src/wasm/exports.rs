@@ -2,6 +2,7 @@
 
 use super::bridge::Bridge;
 use super::lending::{install, with_context};
+use super::platform::WebPlatform;
 use crate::embedding::calls::{self, CallRequest};
 use crate::embedding::protocol::{Action, EngineOptions};
 use crate::embedding::{self, functions, jobs, loads, promises, realms};
@@ -25,7 +26,8 @@ pub fn start(bridge: Bridge, options: JsValue) {
     let bridge = &*Box::leak(Box::new(bridge));
     BRIDGE.set(Some(bridge));
     crate::heap::on_exhaustion(|| BRIDGE.get().into_iter().for_each(Bridge::exhausted));
-    install(embedding::new_sandbox(bridge, &options));
+    let platform = Box::leak(Box::new(WebPlatform::new(&options)));
+    install(embedding::new_sandbox(bridge, platform, &options));
 }
 
 #[wasm_bindgen(js_name = createRealm)]

@@ -1,10 +1,12 @@
 //! The engine as the npm package sees it: one sandbox for each wasm instance. This is the only user
-//! of the wasm crates. `exports` and `debug` have the commands, and `bridge` what the engine asks in return.
+//! of the wasm crates. `exports` and `debug` have the commands, `bridge` what the engine asks in return,
+//! and `platform` what it takes from the JavaScript around it without asking the package.
 
 mod bridge;
 mod debug;
 mod exports;
 mod lending;
+mod platform;
 #[cfg(feature = "test262")]
 mod test262;
 

@@ -11,7 +11,13 @@ pub(crate) mod timers;
 use crate::runtime::{Context, NativeFunction};
 
 /// For `Host::self_hosting_helpers`.
-pub(crate) static HELPERS: &[&[NativeFunction]] = &[&globals::HELPERS, &globals::BYTE_HELPERS];
+pub(crate) static HELPERS: &[&[NativeFunction]] = &[
+    &globals::HELPERS,
+    &globals::bytes::HELPERS,
+    &globals::intl::HELPERS,
+    &globals::random::HELPERS,
+    &globals::url::HELPERS,
+];
 
 /// Gives them to the current realm.
 pub(crate) fn add_globals(cx: &mut Context) {

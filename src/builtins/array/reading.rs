@@ -159,7 +159,8 @@ pub(crate) fn to_locale_string(
     length: u64,
     call: Call,
 ) -> Completion<Value> {
-    let settings: &[Value] = if cx.host.has_locales() { &[call.arg(0), call.arg(1)] } else { &[] };
+    let settings: &[Value] =
+        if cx.host.platform().is_some() { &[call.arg(0), call.arg(1)] } else { &[] };
     join_with(cx, object, length, Units::Latin1(b","), &|cx, joined, element| {
         let localized = cx.invoke(element, names::TO_LOCALE_STRING, settings)?;
         append_value(cx, joined, localized)

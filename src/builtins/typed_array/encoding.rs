@@ -1,4 +1,4 @@
-//! `Uint8Array` to and from base64 and hexadecimal.
+//! `Uint8Array` to and from base64 and hexadecimal. `atob` and `btoa` share the base64.
 //!
 //! The decoders are written here because the specification fixes how much is read and written
 //! before an error or a full target.
@@ -22,6 +22,9 @@ pub(super) static METHODS: [Member; 4] = [
 ];
 
 const ALPHANUMERIC: &[u8; 62] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
+
+/// The last two digits.
+pub(crate) const STANDARD_ALPHABET: [u8; 2] = *b"+/";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum LastChunk {
@@ -68,7 +71,7 @@ fn choice<T: Copy>(
 
 /// The last two digits.
 fn alphabet(cx: &mut Context, options: Value) -> Completion<[u8; 2]> {
-    choice(cx, options, "alphabet", &[("base64", *b"+/"), ("base64url", *b"-_")])
+    choice(cx, options, "alphabet", &[("base64", STANDARD_ALPHABET), ("base64url", *b"-_")])
 }
 
 fn require_uint8_array(cx: &mut Context, this: Value) -> Completion<()> {
@@ -156,6 +159,27 @@ fn from_base64(cx: &mut Context, text: &Text, options: Value, room: Room) -> Com
     let handling = choice(cx, options, "lastChunkHandling", &handlings)?;
     let (room, mut decoded) = (room(cx)?, Decoded::default());
     cx.reserve_in(&mut decoded.bytes, room.min(text.len() / 4 * 3 + 2))?;
+    decode_base64(cx, text, alphabet, handling, room, decoded)
+}
+
+/// <https://infra.spec.whatwg.org/#forgiving-base64-decode>
+pub(crate) fn forgiving_base64_decode(
+    cx: &mut Context,
+    text: &Text,
+) -> Completion<Option<Vec<u8>>> {
+    let empty = Decoded::default();
+    let decoded = decode_base64(cx, text, STANDARD_ALPHABET, LastChunk::Loose, usize::MAX, empty)?;
+    Ok((!decoded.is_malformed).then_some(decoded.bytes))
+}
+
+fn decode_base64(
+    cx: &mut Context,
+    text: &Text,
+    alphabet: [u8; 2],
+    handling: LastChunk,
+    room: usize,
+    mut decoded: Decoded,
+) -> Completion<Decoded> {
     let (mut bits, mut digits, mut padding) = (0u32, 0, 0);
     for (position, unit) in text.units().iter().enumerate() {
         cx.charge_bytes(8)?;
@@ -172,6 +196,7 @@ fn from_base64(cx: &mut Context, text: &Text, options: Value, room: Room) -> Com
             _ => return Ok(Decoded { is_malformed: true, ..decoded }),
         }
         if digits == 4 {
+            cx.reserve_in(&mut decoded.bytes, 3)?;
             decoded.bytes.extend(&bits.to_be_bytes()[1..]);
             (bits, digits, decoded.read) = (0, 0, position + 1);
         }
@@ -192,27 +217,20 @@ fn from_base64(cx: &mut Context, text: &Text, options: Value, room: Room) -> Com
     Ok(Decoded { read: if room == 0 { 0 } else { text.len() }, ..decoded })
 }
 
-/// Writes each group of `size` bytes as at most four characters.
-fn encode(
+pub(crate) fn encode_base64(
     cx: &mut Context,
-    this: Value,
-    size: usize,
-    write: &dyn Fn(&[u8], &mut StringBuilder),
+    bytes: &[u8],
+    alphabet: [u8; 2],
+    omits_padding: bool,
 ) -> Completion<Value> {
-    let (view, mut text) = (View::validate(cx, this)?, StringBuilder::default());
-    for group in view.bytes().chunks(size) {
-        text.reserve(cx, 4)?;
-        write(group, &mut text);
-    }
-    text.finish(cx).map(Value::from)
-}
-
-/// <https://tc39.es/ecma262/#sec-uint8array.prototype.tobase64>
-fn to_base64(cx: &mut Context, call: Call) -> Completion<Value> {
-    require_uint8_array(cx, call.this)?;
-    let alphabet = alphabet(cx, call.arg(0))?;
-    let omits_padding = option(cx, call.arg(0), "omitPadding").map(|value| cx.to_boolean(value))?;
-    encode(cx, call.this, 3, &|group, text| {
+    /// How many bytes are written between two looks at the limits.
+    const PIECE: usize = 3 << 12;
+    let mut text = StringBuilder::default();
+    text.reserve(cx, bytes.len().div_ceil(3) * 4)?;
+    for (number, group) in bytes.chunks(3).enumerate() {
+        if (number + 1) % (PIECE / 3) == 0 {
+            cx.charge_bytes(PIECE)?;
+        }
         let bits = group.iter().fold(0, |bits, &byte| bits << 8 | usize::from(byte))
             << (8 * (3 - group.len()));
         for place in 0..=group.len() {
@@ -222,11 +240,26 @@ fn to_base64(cx: &mut Context, call: Call) -> Completion<Value> {
         if group.len() < 3 && !omits_padding {
             text.extend(Units::Latin1(&b"==="[group.len()..]));
         }
-    })
+    }
+    text.finish(cx).map(Value::from)
+}
+
+/// <https://tc39.es/ecma262/#sec-uint8array.prototype.tobase64>
+fn to_base64(cx: &mut Context, call: Call) -> Completion<Value> {
+    require_uint8_array(cx, call.this)?;
+    let alphabet = alphabet(cx, call.arg(0))?;
+    let omits_padding = option(cx, call.arg(0), "omitPadding").map(|value| cx.to_boolean(value))?;
+    let view = View::validate(cx, call.this)?;
+    encode_base64(cx, &view.bytes(), alphabet, omits_padding)
 }
 
 /// <https://tc39.es/ecma262/#sec-uint8array.prototype.tohex>
 fn to_hex(cx: &mut Context, call: Call) -> Completion<Value> {
     require_uint8_array(cx, call.this)?;
-    encode(cx, call.this, 1, &|group, text| text.push_hex("", group[0].into(), 2))
+    let (view, mut text) = (View::validate(cx, call.this)?, StringBuilder::default());
+    for &byte in view.bytes().iter() {
+        text.reserve(cx, 4)?;
+        text.push_hex("", byte.into(), 2);
+    }
+    text.finish(cx).map(Value::from)
 }

@@ -1,7 +1,7 @@
 //! The typed array constructors, and the ways in which methods make new typed arrays.
 
 pub(super) mod element;
-mod encoding;
+pub(crate) mod encoding;
 mod exotic;
 mod prototype;
 mod sorting;

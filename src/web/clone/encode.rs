@@ -102,10 +102,6 @@ impl Encoder {
         }
     }
 
-    pub fn for_plain_data(cx: &mut Context) -> Encoder {
-        Encoder { is_local: true, ..Encoder::new(cx) }
-    }
-
     /// An argument that has no copy is the guest's error.
     pub fn arguments(&mut self, cx: &mut Context, arguments: &[Value]) -> Completion<()> {
         for (position, &argument) in arguments.iter().enumerate() {
@@ -139,7 +135,7 @@ impl Encoder {
 
     /// The message of a value that stays in the guest, or why it has no copy.
     pub(super) fn local(cx: &mut Context, value: Value) -> Completion<Result<Writer, String>> {
-        let mut encoder = Encoder::for_plain_data(cx);
+        let mut encoder = Encoder { is_local: true, ..Encoder::new(cx) };
         Ok(match encoder.value(cx, value, Value::UNDEFINED) {
             Ok(()) => Ok(encoder.writer),
             Err(failure) => match encoder.explain(cx, failure, "value")? {

@@ -1,15 +1,17 @@
-//! UTF-8 and base64. Self-hosted code holds bytes as *binary strings*, with one code unit for each.
+//! Encodings. Self-hosted code holds bytes as *binary strings*, with one code unit for each.
 
+use crate::builtins::Request;
+use crate::builtins::typed_array::encoding::{self, STANDARD_ALPHABET};
 use crate::heap::{Text, Units, Value};
+use crate::host::Decoding;
 use crate::runtime::{Completion, Context, NativeFunction, StringBuilder};
 use crate::vm::Call;
 use crate::web::clone::kinds::{self, Block, Kind};
 
-const BASE64: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-/// How many bytes are worked on between two looks at the limits. Base64 needs a multiple of three.
+/// How many bytes are worked on between two looks at the limits.
 const PIECE: usize = 3 << 12;
 
-pub(crate) static HELPERS: [NativeFunction; 9] = [
+pub(crate) static HELPERS: [NativeFunction; 11] = [
     NativeFunction::new("viewClass", 1, |cx, call| {
         Ok(match call.arg(0).as_object().map(|object| kinds::classify(cx, object)) {
             Some(Kind::View { class, .. }) => cx.new_string(class).into(),
@@ -32,6 +34,12 @@ pub(crate) static HELPERS: [NativeFunction; 9] = [
     }),
     NativeFunction::new("encodeUtf8", 2, encode_utf8),
     NativeFunction::new("decodeUtf8", 3, decode_utf8),
+    NativeFunction::new("encodingName", 1, |cx, call| {
+        let mut request = Request::default();
+        let label = request.string(cx, call.arg(0))?;
+        request.send(cx, &|cx, platform| platform.encoding_name(cx, &label).map(Value::from))
+    }),
+    NativeFunction::new("decodeLegacy", 4, decode_legacy),
     NativeFunction::new("encodeBase64", 1, encode_base64),
     NativeFunction::new("decodeBase64", 1, decode_base64),
     NativeFunction::new("wellFormed", 1, |cx, call| {
@@ -109,49 +117,32 @@ fn decode_utf8(cx: &mut Context, call: Call) -> Completion<Value> {
     progress(cx, result, read)
 }
 
+fn decode_legacy(cx: &mut Context, call: Call) -> Completion<Value> {
+    let mut request = Request::default();
+    let (name, text) = (request.string(cx, call.arg(0))?, request.opaque_text(cx, call.arg(1))?);
+    let (is_fatal, is_stream) = (call.arg(2) == Value::TRUE, call.arg(3) == Value::TRUE);
+    let (bytes, how) = (low_bytes(cx, &text)?, Decoding { encoding: &name, is_fatal, is_stream });
+    request.send(cx, &|cx, platform| {
+        let (result, read) = platform.decode(cx, &bytes, &how)?;
+        Ok(cx.new_array(&[result.into(), read.into()]).into())
+    })
+}
+
 /// `undefined` if a code unit is not a byte.
 fn encode_base64(cx: &mut Context, call: Call) -> Completion<Value> {
     let text = cx.to_text(call.arg(0))?;
-    let (bytes, mut result) = (low_bytes(cx, &text)?, StringBuilder::default());
-    if matches!(text.units(), Units::Utf16(units) if units.iter().any(|&unit| unit > 0xFF)) {
+    let bytes = low_bytes(cx, &text)?;
+    if !text.units().fits_latin1() {
         return Ok(Value::UNDEFINED);
     }
-    for piece in bytes.chunks(PIECE) {
-        cx.charge_bytes(piece.len() * 4)?;
-        result.reserve(cx, piece.len().div_ceil(3) * 4)?;
-        for group in piece.chunks(3) {
-            let bits = (0..3)
-                .fold(0, |bits, at| bits << 8 | group.get(at).map_or(0, |&byte| usize::from(byte)));
-            for place in 0..4 {
-                let digit = BASE64[bits >> (18 - 6 * place) & 63];
-                result.push(if place > group.len() { b'=' } else { digit }.into());
-            }
-        }
-    }
-    Ok(result.finish(cx)?.into())
+    encoding::encode_base64(cx, &bytes, STANDARD_ALPHABET, false)
 }
 
-/// <https://infra.spec.whatwg.org/#forgiving-base64-decode>; `undefined` for a failure.
+/// `undefined` for a failure.
 fn decode_base64(cx: &mut Context, call: Call) -> Completion<Value> {
     let text = cx.to_text(call.arg(0))?;
-    let (mut result, mut bits, mut digits, mut padding) = (StringBuilder::default(), 0_u32, 0, 0);
-    for unit in text.units().iter() {
-        cx.charge_bytes(8)?;
-        let byte = u8::try_from(unit).unwrap_or(0);
-        if byte == b'=' {
-            padding += 1;
-        } else if !byte.is_ascii_whitespace() {
-            let Some(digit) = memchr::memchr(byte, BASE64).filter(|_| padding == 0) else {
-                return Ok(Value::UNDEFINED);
-            };
-            (bits, digits) = (bits << 6 | digit as u32, (digits + 1) % 4);
-            if digits != 1 {
-                result.append(cx, Units::Latin1(&[(bits >> ((4 - digits) % 4 * 2)) as u8]))?;
-            }
-        }
+    match encoding::forgiving_base64_decode(cx, &text)? {
+        Some(bytes) => Ok(cx.string_from_units(Units::Latin1(&bytes))?.into()),
+        None => Ok(Value::UNDEFINED),
     }
-    if digits == 1 || (padding > 0 && (digits == 0 || digits + padding != 4)) {
-        return Ok(Value::UNDEFINED);
-    }
-    Ok(result.finish(cx)?.into())
 }

@@ -77,9 +77,9 @@ function makeCrypto() {
         throwDomException("TypeMismatchError", "The array must be one of integers");
       }
       if (length > 65536) throwDomException("QuotaExceededError", "The array is longer than 65,536 bytes");
-      return writeBytes(array, askHost("randomBytes", length));
+      return writeBytes(array, randomBytes(length));
     },
-    randomUUID: () => askHost("randomUuid"),
+    randomUUID: () => randomUuid(),
   });
 }
 
@@ -115,13 +115,7 @@ function decodeOnHost(encoding, bytes, isFatal, isStream) {
   let text = "";
   for (let read = 0, end = 0; ;) {
     end = end + 2 ** 19 < bytes.length ? end + 2 ** 19 : bytes.length;
-    const progress = askHost(
-      "decode",
-      encoding,
-      stringPiece(bytes, read, end),
-      isFatal,
-      isStream || end < bytes.length,
-    );
+    const progress = decodeLegacy(encoding, stringPiece(bytes, read, end), isFatal, isStream || end < bytes.length);
     text += progress[0];
     read += progress[1];
     if (end === bytes.length) return [text, read];
@@ -135,7 +129,7 @@ function makeTextDecoder() {
     #hasBegun = false;
     constructor(label = "utf-8", /** @type {Value} */ options = undefined) {
       label = toText(label);
-      const encoding = label === "utf-8" ? label : askHost("encodingName", label);
+      const encoding = label === "utf-8" ? label : encodingName(label);
       const settings = { encoding, fatal: !!options?.fatal, ignoreBOM: !!options?.ignoreBOM };
       this.#settings = expose(this, "TextDecoder", settings);
     }

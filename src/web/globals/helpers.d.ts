@@ -2,8 +2,6 @@
 
 // mod.rs
 
-/** Calls a function of `pkg-template/services`. */
-declare function askHost(service: string, ...plainData: unknown[]): Value;
 declare function webGlobal(name: string): Value;
 declare function publish<Published extends object>(name: string, value: Published): Published;
 /** Marks an instance as having no copy, and sets what the console shows of it. */
@@ -29,12 +27,37 @@ declare function readBytes(source: Value): string;
 declare function writeBytes<View>(target: View, bytes: string): View;
 declare function encodeUtf8(text: string, room: number): Progress;
 declare function decodeUtf8(bytes: string, isFatal: boolean, isStream: boolean): Progress;
+declare function encodingName(label: string): string;
+declare function decodeLegacy(encoding: string, bytes: string, isFatal: boolean, isStream: boolean): Progress;
 declare function encodeBase64(bytes: Value): string | undefined;
 declare function decodeBase64(text: Value): string | undefined;
 /** The value as a string with no lone surrogates. */
 declare function wellFormed(value: Value): string;
 
+// intl.rs
+
+/** Reads and checks what a constructor of Intl is given. */
+declare function intlSettings(className: string, locales: Value, options: Value): object;
+declare function callIntl(settings: object, method: string, first: Value, second: Value): Value;
+declare function supportedLocales(className: string, locales: Value): string[];
+declare function canonicalLocales(locales: Value): string[];
+
+// random.rs
+
+declare function randomBytes(count: number): string;
+declare function randomUuid(): string;
+
+// url.rs
+
 type Pair = [name: string, value: string];
+type UrlParts = Record<string, string>;
+declare function parseUrl(text: string, base: string | undefined): UrlParts | null;
+declare function changeUrl(href: string, part: string, value: string): UrlParts;
+declare function parseQuery(text: string): Pair[];
+declare function sortQuery(pairs: Pair[]): Pair[];
+declare function writeQuery(pairs: Pair[]): string;
+
+// events.js
 
 interface Listener {
   type: string;

@@ -1,22 +1,22 @@
 //! What ordinary code expects of a host: `URL`, `TextEncoder`, `Intl` and the like.
 //!
 //! Each global is made, on first use, by the self-hosted function `make…` in the `.js` files here.
-//! What takes large tables is asked of the package, as a service that takes and gives plain data.
+//! What takes large tables is left to the host's `Platform`.
 
-mod bytes;
+pub(super) mod bytes;
+pub(super) mod intl;
+pub(super) mod random;
+pub(super) mod url;
 
-use super::clone::{self, Encoder};
+use super::clone;
 use super::timers;
 use crate::builtins::array_buffer::detach_array_buffer;
-use crate::builtins::normalization::require_short_mark_runs;
 use crate::heap::{
     Attributes, BoxedSlots, InternalSlots, ObjectData, ObjectId, PropertyKey, Value, names,
     trace_fields,
 };
 use crate::runtime::{Completion, Context, Descriptor, NativeFunction};
 use crate::vm::Call;
-
-pub(crate) use bytes::HELPERS as BYTE_HELPERS;
 
 const GLOBALS: &str = "AbortController AbortSignal DOMException Event EventTarget Intl TextDecoder \
     TextEncoder URL URLSearchParams atob btoa crypto performance structuredClone";
@@ -35,14 +35,7 @@ pub(crate) struct PlatformObject {
 trace_fields!(PlatformObject { shown } no_cells { description });
 impl InternalSlots for PlatformObject {}
 
-/// A service cannot be interrupted, so its input is kept small.
-const MAX_REQUEST_BYTES: usize = 2 << 20;
-const SERVICE_STEPS: usize = 100;
-const SERVICE_TICKS_PER_BYTE: usize = 16;
-const SERVICE_WEIGHT: u32 = 100;
-
-pub(crate) static HELPERS: [NativeFunction; 13] = [
-    NativeFunction::new("askHost", 1, ask_host),
+pub(crate) static HELPERS: [NativeFunction; 12] = [
     NativeFunction::new("webGlobal", 1, |cx, call| {
         let name = cx.to_property_key(call.arg(0))?;
         web_global(cx, name)
@@ -117,7 +110,7 @@ fn hidden(value: Value) -> Descriptor {
 }
 
 /// The realm's own, whatever the guest has done to the global object.
-pub(crate) fn web_global(cx: &mut Context, name: PropertyKey) -> Completion<Value> {
+fn web_global(cx: &mut Context, name: PropertyKey) -> Completion<Value> {
     let made = cx.heap[cx.realm()].self_hosted;
     if let Some(property) = cx.stored_property(made, name) {
         return Ok(property.value);
@@ -192,21 +185,4 @@ fn publish(cx: &mut Context, call: Call) -> Completion<Value> {
         cx.define_property_or_throw(tagged, key, &tag)?;
     }
     Ok(object.into())
-}
-
-/// The arguments are a service's name and then its own, which are primitives or lists of them.
-fn ask_host(cx: &mut Context, call: Call) -> Completion<Value> {
-    let mut encoder = Encoder::for_plain_data(cx);
-    encoder.arguments(cx, call.arguments())?;
-    if encoder.writer.len() > MAX_REQUEST_BYTES {
-        return Err(cx.range_error("The input is too long: this operation takes 2 MiB at most"));
-    }
-    for string in call.arguments().iter().filter_map(|argument| argument.as_string()) {
-        let text = cx.text(string)?;
-        require_short_mark_runs(cx, text.units())?;
-    }
-    cx.charge(SERVICE_STEPS)?;
-    cx.charge_bytes(encoder.writer.len() * SERVICE_TICKS_PER_BYTE)?;
-    cx.meter.hasten_poll();
-    cx.nested(SERVICE_WEIGHT, |cx| cx.host.clone().ask_service(cx, encoder.writer.bytes()))
 }

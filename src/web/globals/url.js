@@ -10,7 +10,7 @@ function makeURLSearchParams() {
 
 /** @param {Value} given @returns {Pair[]} */
 function queryPairs(given) {
-  if (!isObject(given)) return askHost("parseQuery", toText(given));
+  if (!isObject(given)) return parseQuery(toText(given));
   if (getMethod(given, Symbol.iterator)) {
     return listOf(given, (item) => {
       requireObject(item);
@@ -29,7 +29,7 @@ function makeUrls() {
   /** @type {(query: Value, search: string, onChange: (search: string) => void) => void} */
   let link;
   /** @param {Value} url @param {Value} base */
-  const parse = (url, base) => askHost("parseUrl", toText(url), base === undefined ? base : toText(base));
+  const parse = (url, base) => parseUrl(toText(url), base === undefined ? base : toText(base));
 
   class URLSearchParams {
     /** @type {Pair[]} */
@@ -52,7 +52,7 @@ function makeUrls() {
     /** @param {Pair[]} pairs */
     #update(pairs) {
       this.#keep(pairs);
-      this.#onChange?.(askHost("writeQuery", pairs));
+      this.#onChange?.(writeQuery(pairs));
     }
     /** @param {Value} name @param {Value} value @param {boolean} isMatch */
     #select(name, value, isMatch) {
@@ -113,7 +113,7 @@ function makeUrls() {
       this.#update(pairs);
     }
     sort() {
-      this.#update(askHost("sortQuery", this.#pairs));
+      this.#update(sortQuery(this.#pairs));
     }
     /** @param {Value} callback @param {Value} self */
     forEach(callback, self = undefined) {
@@ -132,7 +132,7 @@ function makeUrls() {
       return this.#iterate((pair) => [pair[0], pair[1]]);
     }
     toString() {
-      return askHost("writeQuery", this.#pairs);
+      return writeQuery(this.#pairs);
     }
   }
   defineHidden(URLSearchParams.prototype, Symbol.iterator, URLSearchParams.prototype.entries);
@@ -143,7 +143,7 @@ function makeUrls() {
     /** @type {URLSearchParams | undefined} */
     #query;
     static {
-      const names = ownKeys(parse("a:", undefined));
+      const names = ownKeys(toObject(parse("a:", undefined)));
       for (let index = 0; index < names.length; index++) {
         const name = toText(names[index]);
         /** @type {ThisType<URL> & { get(): string, set(value: Value): void }} */
@@ -176,7 +176,7 @@ function makeUrls() {
     }
     /** @param {string} name @param {string} value */
     #change(name, value) {
-      this.#parts = expose(this, "URL", askHost("changeUrl", this.#parts.href, name, value));
+      this.#parts = expose(this, "URL", changeUrl(this.#parts.href, name, value));
     }
     #link() {
       this.#query ??= new URLSearchParams();

@@ -1,52 +1,71 @@
-//! The methods that depend on a locale. A host that has locales serves them through the self-hosted
-//! `localize`; on any other they give plain results, and ignore their `locales` and `options`.
+//! The methods that depend on a locale. The host's platform serves them; on a host with none they give
+//! plain results, and ignore their `locales` and `options`.
+
+pub(crate) mod intl;
 
 use super::normalization::{is_mark, normalized};
 use super::string::{self, this_text};
 use super::{bigint, date, number};
 use crate::heap::{Text, Units, Value};
+use crate::host::{IntlClass, IntlMethod, IntlSettings, LetterCase};
 use crate::runtime::{Completion, Context, NativeFn};
 use crate::vm::Call;
+use intl::{add_date_defaults, call_intl, read_settings, request_with};
 use std::cmp::Ordering;
 
 pub(super) const LOWER_CASE: NativeFn =
-    |cx, call| change_case(cx, call, "toLocaleLowerCase", string::to_lower_case);
+    |cx, call| change_case(cx, call, LetterCase::Lower, string::to_lower_case);
 pub(super) const UPPER_CASE: NativeFn =
-    |cx, call| change_case(cx, call, "toLocaleUpperCase", string::to_upper_case);
-pub(super) const DATE_AND_TIME: NativeFn =
-    |cx, call| date_text(cx, call, "toLocaleString", date::Style::Full);
-pub(super) const DATE: NativeFn =
-    |cx, call| date_text(cx, call, "toLocaleDateString", date::Style::Date);
-pub(super) const TIME: NativeFn =
-    |cx, call| date_text(cx, call, "toLocaleTimeString", date::Style::Time);
+    |cx, call| change_case(cx, call, LetterCase::Upper, string::to_upper_case);
+pub(super) const DATE_AND_TIME: NativeFn = |cx, call| date_text(cx, call, date::Style::Full);
+pub(super) const DATE: NativeFn = |cx, call| date_text(cx, call, date::Style::Date);
+pub(super) const TIME: NativeFn = |cx, call| date_text(cx, call, date::Style::Time);
 
-fn localize(cx: &mut Context, call: Call, method: &str, subject: Value) -> Completion<Value> {
-    let method = cx.new_string(method).into();
-    cx.tail_call_self_hosted("localize", &[method, subject, call.arg(0), call.arg(1), call.arg(2)])
-}
-
-fn change_case(cx: &mut Context, call: Call, method: &str, plain: NativeFn) -> Completion<Value> {
-    if !cx.host.has_locales() || call.arg(0).is_undefined() {
+fn change_case(
+    cx: &mut Context,
+    call: Call,
+    case: LetterCase,
+    plain: NativeFn,
+) -> Completion<Value> {
+    if cx.host.platform().is_none() || call.arg(0).is_undefined() {
         return plain(cx, call);
     }
-    let text = this_text(cx, &call)?;
-    let string = cx.string_from_text(text);
-    localize(cx, call, method, string.into())
+    let string = this_string(cx, &call)?;
+    let settings = read_settings(cx, IntlClass::Collator, call.arg(0), Value::UNDEFINED)?;
+    let mut request = request_with(&settings);
+    let text = request.text(cx, string)?;
+    request.send(cx, &|cx, platform| platform.change_case(cx, &text, case, &settings.locales))
 }
 
-fn date_text(cx: &mut Context, call: Call, method: &str, style: date::Style) -> Completion<Value> {
-    if !cx.host.has_locales() {
+fn this_string(cx: &mut Context, call: &Call) -> Completion<Value> {
+    if call.this.is_string() {
+        return Ok(call.this);
+    }
+    let text = this_text(cx, call)?;
+    Ok(cx.string_from_text(text).into())
+}
+
+fn date_text(cx: &mut Context, call: Call, style: date::Style) -> Completion<Value> {
+    let time = date::this_time(cx, call.this)?;
+    if cx.host.platform().is_none() || time.is_nan() {
         return date::to_text(cx, call.this, style);
     }
-    let time = date::this_time(cx, call.this)?;
-    localize(cx, call, method, time.into())
+    let mut settings = read_settings(cx, IntlClass::DateTimeFormat, call.arg(0), call.arg(1))?;
+    let request = request_with(&settings);
+    add_date_defaults(cx, &mut settings, style)?;
+    request.send(cx, &|cx, platform| platform.format_date(cx, &settings, time))
+}
+
+fn format_numeric(cx: &mut Context, call: Call, numeric: Value) -> Completion<Value> {
+    let settings = read_settings(cx, IntlClass::NumberFormat, call.arg(0), call.arg(1))?;
+    call_intl(cx, &settings, IntlMethod::Format, [numeric, Value::UNDEFINED])
 }
 
 /// <https://tc39.es/ecma262/#sec-number.prototype.tolocalestring>
 pub(super) fn number(cx: &mut Context, call: Call) -> Completion<Value> {
     let number = number::this_number_value(cx, call.this)?;
-    if cx.host.has_locales() {
-        return localize(cx, call, "format", number.into());
+    if cx.host.platform().is_some() {
+        return format_numeric(cx, call, number.into());
     }
     Ok(cx.number_to_string(number).into())
 }
@@ -54,8 +73,8 @@ pub(super) fn number(cx: &mut Context, call: Call) -> Completion<Value> {
 /// <https://tc39.es/ecma262/#sec-bigint.prototype.tolocalestring>
 pub(super) fn bigint(cx: &mut Context, call: Call) -> Completion<Value> {
     let bigint = bigint::this_bigint_value(cx, call.this)?;
-    if cx.host.has_locales() {
-        return localize(cx, call, "format", bigint.into());
+    if cx.host.platform().is_some() {
+        return format_numeric(cx, call, bigint.into());
     }
     cx.bigint_to_string(bigint, 10).map(Value::from)
 }
@@ -98,17 +117,23 @@ static ROOT_RANKS: [u8; 256] = {
 };
 
 /// Spares a sort the trip to the host for each comparison, where the answer is known.
-fn compare_ascii(cx: &mut Context, left: &Text, call: &Call) -> Completion<Option<Ordering>> {
-    let has_defaults = call.arg(1).is_undefined() && call.arg(2).is_undefined();
-    let Some(right) = call.arg(0).as_string().filter(|_| has_defaults) else { return Ok(None) };
-    let right = cx.text(right)?;
+fn compare_ascii(
+    cx: &mut Context,
+    settings: &IntlSettings,
+    left: Value,
+    right: Value,
+) -> Completion<Option<Ordering>> {
+    let Some(platform) = cx.host.platform().filter(|_| settings.options.is_empty()) else {
+        return Ok(None);
+    };
+    let (left, right) = (cx.to_text(left)?, cx.to_text(right)?);
     let (Units::Latin1(left), Units::Latin1(right)) = (left.units(), right.units()) else {
         return Ok(None);
     };
     cx.charge_bytes((left.len() + right.len()) * 2)?;
     let rank = |&byte: &u8| ROOT_RANKS[usize::from(byte)];
     let is_printable = left.iter().chain(right).all(|byte| rank(byte) > 0);
-    if !is_printable || !cx.host.clone().has_root_collation(cx)? {
+    if !is_printable || !platform.has_root_collation(cx, settings)? {
         return Ok(None);
     }
     // Between equals, the first difference of case decides, and lower case goes first.
@@ -117,15 +142,12 @@ fn compare_ascii(cx: &mut Context, left: &Text, call: &Call) -> Completion<Optio
 
 /// <https://tc39.es/ecma262/#sec-string.prototype.localecompare>
 pub(super) fn compare(cx: &mut Context, call: Call) -> Completion<Value> {
-    let left = this_text(cx, &call)?;
-    if cx.host.has_locales() {
-        if let Some(order) = compare_ascii(cx, &left, &call)? {
-            return Ok(Value::int(order as i32));
-        }
-        let left = cx.string_from_text(left);
-        return localize(cx, call, "compare", left.into());
+    let (left, right) = (this_string(cx, &call)?, cx.to_string(call.arg(0))?.into());
+    if cx.host.platform().is_some() {
+        let settings = read_settings(cx, IntlClass::Collator, call.arg(1), call.arg(2))?;
+        return call_intl(cx, &settings, IntlMethod::Compare, [left, right]);
     }
-    let right = cx.to_text(call.arg(0))?;
+    let (left, right) = (cx.to_text(left)?, cx.to_text(right)?);
     let (left, right) = (normalized(cx, left, "NFD")?, normalized(cx, right, "NFD")?);
     for level in [Level::Letters, Level::Accents, Level::Case] {
         let (mut left, mut right) = (weights(&left, level), weights(&right, level));
