@@ -5,7 +5,7 @@ import type { GuestError, LimitError, ModuleRecordView, Sandbox, SandboxOptions 
 
 export function createDebugger(options?: DebuggerOptions): Promise<Debugger>;
 
-export interface DebuggerOptions extends Omit<SandboxOptions, "onConsole" | "onError" | "deterministic"> {
+export interface DebuggerOptions extends Omit<SandboxOptions, "onConsole" | "onError" | "deterministic" | "jit"> {
   /** Gives the guest `engine.createRealm()`, which returns the new global object, and `engine.collectGarbage()`. */
   exposeEngine?: boolean;
   /** `values` are the call's arguments. Only those of the latest 10,000 can be expanded. */

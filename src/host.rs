@@ -18,6 +18,18 @@ pub(crate) enum ConsoleLevel {
     Debug,
 }
 
+/// Calls the compiled function at an index of the table: the context, the index, the frame, the entry, the stack's allowance.
+pub(crate) type Gate = extern "C" fn(usize, u32, usize, u32, u32) -> Value;
+
+/// Makes the compiling tier's modules run. With `None` the host has refused, and is not asked again.
+pub(crate) trait Linker {
+    /// Lets go of all that it has linked. `helpers` are the addresses of the functions that modules import.
+    fn start_afresh(&mut self, helpers: &[usize]) -> Option<()>;
+
+    /// The module puts its functions in the table, which is to be this long.
+    fn link(&mut self, module: &[u8], table_length: u32) -> Option<Gate>;
+}
+
 /// Hooks take `&self` because guest code that they run may call them again.
 pub(crate) trait Host: std::any::Any {
     /// Milliseconds on a clock that never goes back. It times budgets and slices.

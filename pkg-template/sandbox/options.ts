@@ -43,10 +43,12 @@ export function requireString(value: unknown, name: string): string {
 }
 
 /** The stress build's settings, which the tests give in the environment. */
-export function stressOptions(): Pick<EngineOptions, "stressPeriod" | "isGeneralOnly"> {
+export function stressOptions(): Pick<EngineOptions, "stressPeriod" | "isGeneralOnly" | "isEager" | "guardFailurePeriod"> {
   const settings = STRESS ? globalThis.process?.env : undefined;
   return {
     stressPeriod: Number(settings?.["CLOCHE_STRESS"] ?? 0),
     isGeneralOnly: Boolean(settings?.["CLOCHE_GENERAL"]),
+    isEager: Boolean(settings?.["CLOCHE_EAGER"]),
+    guardFailurePeriod: Number(settings?.["CLOCHE_FAILING_GUARDS"] ?? 0),
   };
 }

@@ -11,7 +11,7 @@ const PLACES = {
   modules: ["baseUrl sources importMap allow fetch load", "modules.%"],
   "modules.importMap": ["imports scopes integrity", "modules.importMap.%"],
   deterministic: ["seed now", "deterministic.%"],
-  createSandbox: [`${COMMON} deterministic`, "createSandbox({ % })"],
+  createSandbox: [`${COMMON} deterministic jit`, "createSandbox({ % })"],
   createDebugger: [`${COMMON} exposeEngine onResult onModuleEvent onStateChange onRewind`, "createDebugger({ % })"],
   createRealm: ["globals", "createRealm({ % })"],
   "a call": ["url signal limits", "the % of a call, as in evaluate(source, { % })"],

@@ -2,7 +2,7 @@
 
 use super::atomics::WaiterList;
 use crate::heap::{InternalSlots, ObjectData, ObjectId, Value, trace_fields};
-use crate::runtime::{Blueprint, Bytes, Completion, Context, Intrinsic, Member, Throw};
+use crate::runtime::{Blueprint, Bytes, Completion, Context, Intrinsic, Member, Throw, Window};
 use crate::vm::Call;
 use std::rc::Rc;
 
@@ -134,6 +134,7 @@ impl Buffer {
         } else {
             cx.charge_bytes(length.saturating_sub(old_length))?;
         }
+        Window::outdate_views_of(&self.bytes);
         let mut bytes = self.bytes.borrow_mut();
         bytes.resize(length, 0);
         if length < old_capacity / 2 {
@@ -182,6 +183,7 @@ pub(crate) fn detach_array_buffer(cx: &mut Context, value: Value) -> Completion<
     require(cx, value, Kind::Plain)?;
     let buffer = cx.require_slots::<Buffer>(value, "ArrayBuffer")?;
     buffer.is_detached = true;
+    Window::outdate_views_of(&buffer.bytes);
     Ok(buffer.bytes.take())
 }
 

@@ -115,6 +115,12 @@ pub(crate) struct Code {
     pub instance_size: u8,
     pub flags: CodeFlags,
     pub realm: RealmId,
+    /// The ticks left until the driver, and not the hot loop, chooses how it is run.
+    pub heat: Cell<i32>,
+    /// Of its compiled code; zero if it has none.
+    pub table_index: Cell<u32>,
+    /// Which of the compiling tier's profiles is its own; zero if none is.
+    pub profile: Cell<u32>,
     /// The ticks that a call is charged.
     pub cost: i32,
     pub length: u32,
@@ -137,6 +143,13 @@ impl Code {
 
     pub fn script(&self) -> &Rc<Script> {
         self.script.as_ref().unwrap_or_else(|| unreachable!())
+    }
+
+    /// Counts a call, and says whether the code is hot.
+    #[inline(always)]
+    pub fn warm(&self) -> bool {
+        self.heat.set(self.heat.get().wrapping_sub(self.cost));
+        self.heat.get() < 0
     }
 
     /// Where its text begins in the script.
@@ -176,7 +189,7 @@ impl Code {
 trace_fields! {
     Code { realm, name, closure_shape, script, bytecode }
     no_cells { entry, frame_size, parameter_count, initialized_end, skip_for_object, skip_for_new,
-        instance_size, flags, cost, length, function, mark }
+        instance_size, flags, heat, table_index, profile, cost, length, function, mark }
 }
 
 trace_fields! {
@@ -204,6 +217,9 @@ impl ArenaCell for Code {
             instance_size: 0,
             flags: CodeFlags::empty(),
             realm: RealmId::DANGLING,
+            heat: Cell::new(i32::MAX),
+            table_index: Cell::new(0),
+            profile: Cell::new(0),
             cost: 0,
             length: 0,
             name: JsString::EMPTY,

@@ -110,8 +110,7 @@ impl Instructions {
     }
 
     /// The offset of each instruction; or the first at which there is no whole one.
-    #[cfg(debug_assertions)]
-    pub(super) fn starts(&self) -> Result<Vec<u32>, u32> {
+    pub fn starts(&self) -> Result<Vec<u32>, u32> {
         let (mut starts, mut offset) = (Vec::new(), 0);
         while let Some(byte) = self.0.get(offset as usize) {
             let size = Opcode::ALL.get(usize::from(byte.get())).ok_or(offset)?.size() as u32;
@@ -143,6 +142,23 @@ pub(crate) struct Cursor(NonNull<u8>);
 impl Cursor {
     /// For a frame that runs no bytecode.
     pub const NOWHERE: Cursor = Cursor(NonNull::dangling());
+
+    /// What compiled code has in place of a cursor.
+    pub fn address(self) -> u32 {
+        self.0.as_ptr().expose_provenance() as u32
+    }
+
+    /// # Safety
+    /// The address is from [`Cursor::address`], and the code is alive.
+    pub unsafe fn from_compiled_code(address: u32) -> Cursor {
+        Cursor(unsafe {
+            NonNull::new_unchecked(std::ptr::with_exposed_provenance_mut(address as usize))
+        })
+    }
+
+    pub fn jump_distance(self) -> Option<i32> {
+        self.opcode().operand_list().0.starts_with("offset ").then(|| self.jump_offset())
+    }
 
     #[inline(always)]
     pub fn opcode(self) -> Opcode {

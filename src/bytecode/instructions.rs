@@ -5,7 +5,7 @@
 //! is done; for a plain array, the first two are the array and an index.
 
 use super::encoding::{Encoded, OperandType};
-use super::{Cache, CodeId, Format, Register};
+use super::{Cache, CodeId, Cursor, Format, Register};
 use crate::heap::{PropertyKey, ShapeId, Value};
 
 macro_rules! instruction_set {
@@ -21,7 +21,6 @@ macro_rules! instruction_set {
         pub(crate) enum FormatName { $($format),* }
 
         impl Opcode {
-            #[cfg(debug_assertions)]
             pub(super) const ALL: &[Opcode] = &[$($(Opcode::$opcode,)+)*];
 
             pub fn format(self) -> FormatName {
@@ -314,7 +313,43 @@ instruction_set! {
     Ending { value: Register, is_throw: bool } for FinishCoroutine;
 }
 
+impl Cursor {
+    /// Of a call or a construction.
+    pub fn argument_count(self) -> u32 {
+        match self.opcode() {
+            Opcode::Construct => self.operands::<Construction>().count.into(),
+            _ => self.operands::<Invocation>().count.into(),
+        }
+    }
+
+    /// How many registers the instruction uses, from this operand up.
+    pub fn width_of(self, operand: &str) -> u32 {
+        use Opcode::*;
+        match (self.opcode(), operand) {
+            (Call | CallMethod | Construct, "window") => {
+                Register::FIRST_ARGUMENT.slot() + self.argument_count().max(2)
+            }
+            (NewObject | NewArray, "first") => self.operands::<Literal>().count.into(),
+            (Concatenate, "first") => self.operands::<Series>().count.into(),
+            (AppendPlainArray, _) => 1,
+            (_, "record") | (StartEnumeration, "out") => 3,
+            (IteratorReady | IteratorToAsync | StartAsync | JumpIfReturning, _)
+            | (Yield | YieldResult, "out") => 2,
+            _ => 1,
+        }
+    }
+}
+
 impl Opcode {
+    /// Whether the next instruction can follow it.
+    pub fn may_go_on(self) -> bool {
+        use Opcode::*;
+        !matches!(
+            self,
+            Jump | Switch | Return | ReturnDerived | Throw | Rethrow | ThrowFault | FinishCoroutine
+        )
+    }
+
     /// The ticks that it costs besides its bytes, for one that always has work to do in Rust.
     pub fn surcharge(self) -> i32 {
         use Opcode::*;

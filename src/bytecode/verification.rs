@@ -87,7 +87,7 @@ impl Verifier<'_> {
         for (name, operand) in cursor.named_operands() {
             match operand {
                 Operand::Register(Register::NONE) if is_optional(opcode, name) => {}
-                Operand::Register(register) => self.registers(register, width(cursor, name))?,
+                Operand::Register(register) => self.registers(register, cursor.width_of(name))?,
                 Operand::Integer(distance) if name == "offset" => {
                     let target = offset.wrapping_add(distance as u32);
                     require(
@@ -154,22 +154,5 @@ fn is_optional(opcode: Opcode, operand: &str) -> bool {
         }
         "out" => opcode == StartGenerator,
         _ => false,
-    }
-}
-
-/// How many registers the instruction uses, from this operand up.
-fn width(cursor: Cursor, operand: &str) -> u32 {
-    use Opcode::*;
-    let window = |count: u16| Register::FIRST_ARGUMENT.slot() + u32::from(count).max(2);
-    match (cursor.opcode(), operand) {
-        (Call | CallMethod, "window") => window(cursor.operands::<Invocation>().count),
-        (Construct, "window") => window(cursor.operands::<Construction>().count),
-        (NewObject | NewArray, "first") => cursor.operands::<Literal>().count.into(),
-        (Concatenate, "first") => cursor.operands::<Series>().count.into(),
-        (AppendPlainArray, _) => 1,
-        (_, "record") | (StartEnumeration, "out") => 3,
-        (IteratorReady | IteratorToAsync | StartAsync | JumpIfReturning, _)
-        | (Yield | YieldResult, "out") => 2,
-        _ => 1,
     }
 }

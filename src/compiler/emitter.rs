@@ -249,6 +249,7 @@ impl Compiler<'_> {
         code.skip_for_object = (code.entry.opcode() == Opcode::CoerceThis).into();
         code.skip_for_new = (code.entry.opcode().format() == FormatName::Bare).into();
         code.cost = output.instructions.len().min(1 << 24) as i32 + 32;
+        code.heat.set(self.cx.tier.first_heat(code.cost));
         code.bytecode = Some(Box::new(output));
         #[cfg(debug_assertions)]
         assert_eq!(crate::bytecode::verification::verify(code), Ok(()));

@@ -3,9 +3,10 @@
 use super::protocol::{EngineOptions, Event, Outcome};
 use super::{debug, functions, loads, outcomes};
 use crate::heap::{HashSeed, ObjectId, Value};
-use crate::host::{ConsoleLevel, Host, Platform};
+use crate::host::{ConsoleLevel, Host, Linker, Platform};
 use crate::modules::{LoadTicket, Module, ModuleType};
 use crate::runtime::{Completion, Context, Job, Limits, NativeFunction, Throw};
+use crate::vm::TierStress;
 use crate::web::{self, timers};
 use std::any::Any;
 use std::rc::Rc;
@@ -41,6 +42,7 @@ struct SandboxHost {
 pub(crate) fn new_sandbox(
     embedder: &'static dyn Embedder,
     platform: &'static dyn Platform,
+    linker: Box<dyn Linker>,
     options: &EngineOptions,
 ) -> Box<Context> {
     let limits = Limits {
@@ -54,7 +56,12 @@ pub(crate) fn new_sandbox(
     if options.has_small_stack {
         cx.meter.assume_small_stack();
     }
+    if options.compiles {
+        cx.tier.turn_on(linker, options.has_small_stack);
+    }
     if cfg!(debug_assertions) {
+        cx.tier.stress =
+            TierStress { is_eager: options.is_eager, failure_period: options.guard_failure_period };
         cx.meter.set_collector_stress(options.stress_period);
         cx.vm.is_general_only = options.is_general_only;
     }

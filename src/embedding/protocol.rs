@@ -20,9 +20,12 @@ pub(crate) struct EngineOptions {
     pub is_repeatable: bool,
     /// As a web worker has.
     pub has_small_stack: bool,
-    /// Only a debug build heeds these two.
+    pub compiles: bool,
+    /// Only a debug build heeds the rest.
     pub stress_period: u32,
     pub is_general_only: bool,
+    pub is_eager: bool,
+    pub guard_failure_period: u32,
 }
 
 #[derive(Deserialize)]

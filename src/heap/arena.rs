@@ -64,6 +64,13 @@ impl<T> Id<T> {
         self.0
     }
 
+    /// # Safety
+    /// The bits are those of a live cell of this type.
+    #[inline(always)]
+    pub unsafe fn from_compiled_code(bits: u32) -> Self {
+        Id::from_bits(bits)
+    }
+
     /// `bits` must have come from [`Id::bits`].
     #[inline(always)]
     pub(super) const fn from_bits(bits: u32) -> Self {

@@ -34,6 +34,15 @@ pub(crate) struct Tracer<'a> {
 /// Says what survived marking.
 pub(crate) struct Liveness<'a>(&'a Heap);
 
+/// What names cells from outside the heap, and does not keep them alive.
+pub(crate) trait WeakHolder {
+    /// The shared shapes among these are kept for as long as their prototypes live.
+    fn shapes(&self, keep: &mut dyn FnMut(ShapeId));
+
+    /// Runs after marking.
+    fn forget_dead(&mut self, liveness: &Liveness);
+}
+
 #[inline(always)]
 fn reach<T: ArenaCell>(arena: &Arena<T>, id: Id<T>) -> bool {
     let mark = arena.get(id).mark();
@@ -60,6 +69,14 @@ impl Liveness<'_> {
 
     pub fn is_shape_alive(&self, shape: ShapeId) -> bool {
         is_reached(&self.0.shapes, shape)
+    }
+
+    pub fn is_code_alive(&self, code: CodeId) -> bool {
+        is_reached(&self.0.codes, code)
+    }
+
+    pub fn heap(&self) -> &Heap {
+        self.0
     }
 }
 
@@ -130,7 +147,12 @@ impl Tracer<'_> {
 
 impl Heap {
     /// Frees what `roots` does not reach. With `trim`, also gives back all spare memory.
-    pub fn collect(&mut self, roots: &dyn Fn(&mut Tracer), trim: bool) {
+    pub fn collect(
+        &mut self,
+        roots: &dyn Fn(&mut Tracer),
+        holder: &mut dyn WeakHolder,
+        trim: bool,
+    ) {
         let mut tracer = Tracer {
             heap: self,
             pending: Vec::new(),
@@ -146,7 +168,17 @@ impl Heap {
         roots(&mut tracer);
         self.awaiting_cleanup.trace(&mut tracer);
         tracer.drain();
+        holder.shapes(&mut |id| {
+            let shape = &self[id];
+            if !shape.is_dictionary()
+                && shape.prototype.is_none_or(|prototype| is_reached(&self.objects, prototype))
+            {
+                id.trace(&mut tracer);
+            }
+        });
+        tracer.drain();
         let Tracer { weak_holders, reached_code, slices, .. } = tracer;
+        self.uncounted(&mut |heap| holder.forget_dead(&Liveness(heap)));
         self.clear_weak_references(&weak_holders, &reached_code);
 
         let keep_bytes = if trim { 0 } else { self.allocation_allowance() };

@@ -10,7 +10,7 @@ use std::cell::Cell;
 pub(crate) type EnvironmentId = Id<Environment>;
 
 pub(crate) struct Environment {
-    slots: Slots,
+    pub(super) slots: Slots,
     pub outer: Option<EnvironmentId>,
     length: u32,
     mark: Cell<Mark>,

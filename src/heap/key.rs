@@ -18,6 +18,11 @@ impl PropertyKey {
     pub const MAX_INDEX: u32 = INDEX - 1;
 
     #[inline(always)]
+    pub fn with_bits_of(id: Id<PropertyKey>) -> PropertyKey {
+        PropertyKey(id.non_zero())
+    }
+
+    #[inline(always)]
     const fn from_bits(bits: u32) -> PropertyKey {
         PropertyKey(Id::<()>::from_bits(bits).non_zero())
     }

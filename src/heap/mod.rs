@@ -8,6 +8,7 @@ mod bigint;
 mod collector;
 mod environment;
 mod key;
+pub(crate) mod layout;
 pub(crate) mod names;
 mod object;
 mod reshape;
@@ -23,7 +24,7 @@ mod value;
 pub(crate) use allocator::on_exhaustion;
 pub(crate) use arena::{ArenaCell, Id, Mark, unreached};
 pub(crate) use bigint::BigIntId;
-pub(crate) use collector::{Liveness, Tracer};
+pub(crate) use collector::{Liveness, Tracer, WeakHolder};
 pub(crate) use environment::EnvironmentId;
 pub(crate) use key::{HashSeed, PropertyKey};
 pub(crate) use object::{InternalSlots, Object, ObjectData, ObjectFlags, ObjectId};
@@ -34,7 +35,7 @@ pub(crate) use storage::{BoxedSlots, Elements, copy_values};
 pub(crate) use string::{JsString, MAX_STRING_LENGTH, Symbol, SymbolKind};
 pub(crate) use text::{Text, Units};
 pub(crate) use trace::{Trace, no_cells, trace_fields};
-pub(crate) use value::{Parts, Value, Variant};
+pub(crate) use value::{Parts, Tag, Value, Variant};
 
 use crate::bytecode::Code;
 use crate::runtime::Realm;
@@ -72,6 +73,7 @@ pub(crate) struct Heap {
     /// Objects whose `clear_dead` asked for cleanup.
     pub awaiting_cleanup: Vec<ObjectId>,
     held_at_start: usize,
+    uncounted_bytes: Cell<usize>,
     live_after_collection: usize,
 }
 
@@ -94,6 +96,7 @@ impl Heap {
             prototypes_have_indices: false,
             awaiting_cleanup: Vec::new(),
             held_at_start: if cfg!(target_arch = "wasm32") { 0 } else { held_at_start },
+            uncounted_bytes: Cell::new(0),
             live_after_collection: 0,
         };
         heap.create_well_known_cells();
@@ -108,9 +111,24 @@ impl Heap {
             + self.shapes.quarantined_bytes()
             + self.bigints.quarantined_bytes()
             + self.codes.quarantined_bytes();
-        let held =
-            allocator::held_bytes().wrapping_sub(self.held_at_start).wrapping_sub(quarantined);
+        let held = allocator::held_bytes()
+            .wrapping_sub(self.held_at_start)
+            .wrapping_sub(quarantined + self.uncounted_bytes());
         if cfg!(target_arch = "wasm32") { held } else { held.cast_signed().max(0).cast_unsigned() }
+    }
+
+    /// What `body` allocates or frees is left out of the count, and brings no collection nearer.
+    #[inline(never)]
+    pub fn uncounted(&self, body: &mut dyn FnMut(&Heap)) {
+        let in_use = || allocator::held_bytes().wrapping_sub(allocator::cached_bytes());
+        let before = in_use();
+        body(self);
+        self.uncounted_bytes
+            .set(self.uncounted_bytes().wrapping_add(in_use()).wrapping_sub(before));
+    }
+
+    pub fn uncounted_bytes(&self) -> usize {
+        self.uncounted_bytes.get()
     }
 
     /// What is held, less the free cells and blocks among it.

@@ -43,6 +43,15 @@ bitflags::bitflags! {
     }
 }
 
+impl ObjectFlags {
+    /// With any of these, only the general path adds an element.
+    pub const CANNOT_GROW: ObjectFlags = ObjectFlags::SPARSE
+        .union(ObjectFlags::EXOTIC)
+        .union(ObjectFlags::NOT_EXTENSIBLE)
+        .union(ObjectFlags::FIXED_LENGTH)
+        .union(ObjectFlags::PROTOTYPE);
+}
+
 /// The internal slots of one kind of built-in object.
 pub(crate) trait InternalSlots: Any + Trace {
     /// For an exotic object.
@@ -57,6 +66,8 @@ pub(crate) trait InternalSlots: Any + Trace {
     }
 }
 
+/// Compiled code reads it: see [`super::layout`].
+#[repr(u32)]
 pub(crate) enum ObjectData {
     Ordinary,
     /// Never less than the number of elements; the indices between the two are holes.
@@ -86,8 +97,8 @@ pub(crate) struct Object {
     pub(super) shape: ShapeId,
     pub flags: Cell<ObjectFlags>,
     mark: Cell<Mark>,
-    slot_capacity_log2: u8,
-    slots: Slots,
+    pub(super) slot_capacity_log2: u8,
+    pub(super) slots: Slots,
     /// Indexed properties from zero up, with [`Value::EMPTY`] for a hole.
     pub elements: Elements,
     pub data: ObjectData,

@@ -166,6 +166,19 @@ impl Heap {
         })
     }
 
+    pub fn existing_root_shape(&self, prototype: ObjectId) -> Option<ShapeId> {
+        self.follow((prototype.bits(), 0, Family::Ordinary as u8))
+    }
+
+    pub fn existing_child_shape(
+        &self,
+        parent: ShapeId,
+        key: PropertyKey,
+        attributes: Attributes,
+    ) -> Option<ShapeId> {
+        self.follow((parent.bits(), key.bits(), attributes.bits()))
+    }
+
     /// The shared shape with one more property than `parent`, which lacks `key`.
     pub fn child_shape(
         &mut self,

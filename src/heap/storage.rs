@@ -98,8 +98,8 @@ impl Slots {
 /// A growable list of values in two words: its [`Header`] is stored just before its first element.
 #[repr(C)]
 pub(crate) struct Elements {
-    first: *mut Value,
-    length: u32,
+    pub(super) first: *mut Value,
+    pub(super) length: u32,
 }
 
 #[derive(Clone, Copy)]

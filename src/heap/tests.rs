@@ -20,7 +20,7 @@ fn text_of(heap: &mut Heap, string: JsString) -> String {
 }
 
 fn collect(heap: &mut Heap, roots: &[Value]) {
-    heap.collect(&|tracer| roots.trace(tracer), false);
+    heap.collect(&|tracer| roots.trace(tracer), &mut crate::vm::Tier::default(), false);
 }
 
 #[test]

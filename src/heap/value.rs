@@ -22,6 +22,20 @@ const EMPTY: u32 = INT + 7;
 const NULL: u32 = INT + 8;
 const UNDEFINED: u32 = INT + 9;
 
+/// The tags, as compiled code tests them.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub(crate) enum Tag {
+    Int = INT,
+    Object = OBJECT,
+    String = STRING,
+    BigInt = BIGINT,
+    Environment = ENVIRONMENT,
+    Boolean = BOOLEAN,
+    Empty = EMPTY,
+    Null = NULL,
+}
+
 /// A value taken apart for matching.
 #[derive(Clone, Copy)]
 pub(crate) enum Variant {
@@ -175,7 +189,16 @@ impl Value {
     /// An array's hole or an uninitialised binding. Guest code never sees it.
     pub const EMPTY: Value = Value::tagged(EMPTY, 0);
     /// What a native function returns to have the VM carry out its request.
-    pub const REQUEST: Value = Value::tagged(EMPTY, 1);
+    pub const REQUEST: Value = Value::signal(1);
+
+    /// What the engine's own functions give in place of a value. No guest sees one.
+    pub const fn signal(number: u32) -> Value {
+        Value::tagged(EMPTY, number)
+    }
+
+    pub fn as_signal(self) -> Option<u32> {
+        self.is_empty().then(|| self.payload())
+    }
 
     #[inline(always)]
     const fn tagged(tag: u32, payload: u32) -> Value {

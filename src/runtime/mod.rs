@@ -35,7 +35,7 @@ pub(crate) use objects::operations::IntegrityLevel;
 pub(crate) use objects::ordinary::{Assignment, FREE_PROTOTYPE_HOPS};
 pub(crate) use objects::plain_copy::CopyMode;
 pub(crate) use objects::regexp_object::{MatchBuffers, RegExpData};
-pub(crate) use objects::typed_array::{Bytes, ElementType, TypedArray};
+pub(crate) use objects::typed_array::{Bytes, ElementType, TypedArray, Window};
 pub(crate) use values::bigint::{MAX_BIGINT_BITS, parse_digits};
 pub(crate) use values::conversion::{Hint, PrimitiveWrapper};
 pub(crate) use values::list::List;

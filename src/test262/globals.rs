@@ -36,12 +36,17 @@ static DOLLAR_262: &[Member] = &[
         cx.collect_garbage(false);
         Ok(Value::UNDEFINED)
     }),
-    Member::Custom(|cx, object| {
-        let html_dda = cx.named_builtin(&IS_HTML_DDA, "");
+    Member::getter("IsHTMLDDA", |cx, call| {
+        // No sandbox has such an object, so compiled code takes every object to be truthy.
+        cx.stop_compiling();
+        let (object, html_dda) =
+            (cx.require_object(call.this)?, cx.named_builtin(&IS_HTML_DDA, ""));
         cx.heap[html_dda].add_flags(ObjectFlags::IS_HTML_DDA);
-        add(cx, object, "IsHTMLDDA", html_dda);
-        add(cx, object, "global", cx.global_object());
+        let key = cx.key("IsHTMLDDA");
+        cx.create_data_property_or_throw(object, key, html_dda.into())?;
+        Ok(html_dda.into())
     }),
+    Member::Custom(|cx, object| add(cx, object, "global", cx.global_object())),
 ];
 
 static IS_HTML_DDA: NativeFunction = NativeFunction::new("IsHTMLDDA", 0, |_, _| Ok(Value::NULL));

@@ -31,6 +31,8 @@ pub struct Platform {
     pub now: fn() -> f64,
     #[cfg(target_arch = "wasm32")]
     pub normalize: fn(&str, &str) -> String,
+    #[cfg(target_arch = "wasm32")]
+    pub(crate) linker: fn() -> Box<dyn crate::host::Linker>,
 }
 
 struct Agent {
@@ -46,6 +48,12 @@ impl Agent {
         let mut cx =
             Context::new(host.clone(), Limits { memory_bytes: 1 << 30, ..Limits::default() });
         cx.switch_budget(Budget::new(1, cluster.milliseconds, f64::INFINITY));
+        cx.tier.stress = cluster.tier_stress;
+        // An instance has one gate to compiled code.
+        #[cfg(target_arch = "wasm32")]
+        if is_main && !cluster.is_stepped && !cluster.is_general_only {
+            cx.tier.turn_on((cluster.platform.linker)(), false);
+        }
         let realm = globals::create_realm(&mut cx);
         crate::builtins::atomics::set_can_block(&mut cx, !is_main || cluster.main_can_block);
         cx.debugger = cluster.is_stepped.then(Box::default);
@@ -151,6 +159,8 @@ pub fn run_test262(request: &str, platform: Platform) -> String {
         Cluster::new(platform, !has_flag("CanBlockIsFalse"), stress_period, milliseconds);
     cluster.is_stepped = has_flag("stepped");
     cluster.is_general_only = has_flag("general");
+    cluster.tier_stress.is_eager = has_flag("eager");
+    cluster.tier_stress.failure_period = if has_flag("failing-guards") { 7 } else { 0 };
     let cluster = Rc::new(cluster);
     let read =
         |path| (cluster.platform.read)(path).unwrap_or_else(|| "throw 'missing file'".into());

@@ -93,7 +93,7 @@ impl Heap {
     }
 
     /// Whether the shape alone says that an object lacks a key that it does not list.
-    fn absence_is_cacheable(&self, shape: ShapeId, key: PropertyKey) -> bool {
+    pub(super) fn absence_is_cacheable(&self, shape: ShapeId, key: PropertyKey) -> bool {
         match self[shape].family {
             Family::Ordinary => true,
             // The largest indices are atoms, and adding one changes the length.

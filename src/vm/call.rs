@@ -94,7 +94,8 @@ impl Context {
         }
         frame.set_header(Header { code: Some(code), environment, realm, ..header });
         record.initialize_frame(frame, header.argument_count);
-        Ok(self.pay(record.cost))
+        let is_hot = record.warm();
+        Ok(self.pay(record.cost).switching_if(is_hot))
     }
 
     /// <https://tc39.es/ecma262/#sec-ordinarycallbindthis>, for sloppy code.

@@ -108,11 +108,7 @@ impl Context {
         if self.heap.locate_own(object, key).is_some() {
             return Err(self.key_error("Cannot initialize {} twice on the same object", key));
         }
-        let attributes = match kind {
-            ElementKind::Field => Attributes::WRITABLE,
-            ElementKind::Method => Attributes::empty(),
-            ElementKind::Getter | ElementKind::Setter => Attributes::ACCESSOR,
-        };
+        let attributes = kind.private_attributes();
         if let Some(cache) = self.plan_addition(object, key, attributes) {
             self.vm.caches.writes.insert(key, cache);
         }
@@ -178,5 +174,15 @@ impl Context {
     pub(super) fn has_private(&mut self, name: Value, target: Value) -> Completion<bool> {
         let (object, key) = (self.require_object(target)?, self.to_property_key(name)?);
         Ok(self.heap.locate_own(object, key).is_some())
+    }
+}
+
+impl ElementKind {
+    pub(super) fn private_attributes(self) -> Attributes {
+        match self {
+            ElementKind::Field => Attributes::WRITABLE,
+            ElementKind::Method => Attributes::empty(),
+            ElementKind::Getter | ElementKind::Setter => Attributes::ACCESSOR,
+        }
     }
 }

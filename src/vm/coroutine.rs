@@ -208,7 +208,7 @@ impl Context {
                 frame.set(out.plus(1), mode as i32);
             }
         }
-        if self.meter.ticks < 0 { Step::Poll } else { Step::Run }
+        self.pay(0).switching_if(self.heap[code].warm())
     }
 
     /// GeneratorStart and AsyncGeneratorStart.

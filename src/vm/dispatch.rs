@@ -204,6 +204,9 @@ impl Context {
                         record.initialize_frame(window, argument_count);
                         frame = window;
                         self.vm.frame = frame;
+                        if record.warm() {
+                            return self.pay(record.cost);
+                        }
                         spend!(record.cost)
                     }};
                 }

@@ -1,6 +1,6 @@
 //! The loop around the interpreter: returns to native code, unwinding, requests, and pausing.
 
-use super::frame::{FrameFlags, Link};
+use super::frame::{Frame, FrameFlags, Link};
 use crate::bytecode::instructions::Resumption;
 use crate::bytecode::{Cursor, Register};
 use crate::heap::{ObjectId, Trace, Tracer, Value};
@@ -18,6 +18,8 @@ pub(super) const MAX_ARGUMENTS: usize = 1 << 20;
 pub(super) enum Step {
     /// Go on with its bytecode.
     Run,
+    /// The same, in whichever tier the driver chooses.
+    Switch,
     /// Check the limits first.
     Poll,
     /// A native frame may return [`Value::REQUEST`].
@@ -27,6 +29,13 @@ pub(super) enum Step {
     Wake,
     /// It has passed the marker of a statement, where a debugger may pause.
     Statement(Cursor),
+}
+
+impl Step {
+    #[inline]
+    pub fn switching_if(self, condition: bool) -> Step {
+        if condition && matches!(self, Step::Run) { Step::Switch } else { self }
+    }
 }
 
 impl From<Completion<Value>> for Step {
@@ -70,7 +79,9 @@ pub(crate) enum Progress {
     Parked,
 }
 
-enum Stop {
+pub(super) enum Stop {
+    /// Only from the compiling tier, and to it.
+    Next(Step),
     Done(Completion<Value>),
     Paused,
     Parked,
@@ -113,7 +124,7 @@ impl Context {
             let step = start(cx);
             match cx.drive(step, height, false) {
                 Stop::Done(outcome) => outcome,
-                Stop::Paused | Stop::Parked => unreachable!(),
+                Stop::Paused | Stop::Parked | Stop::Next(_) => unreachable!(),
             }
         })?;
         self.roots.truncate(height);
@@ -247,6 +258,7 @@ impl Context {
             }
             Stop::Paused => Progress::Paused,
             Stop::Parked => Progress::Parked,
+            Stop::Next(_) => unreachable!(),
         };
         self.roots.truncate(height);
         self.vm.paused_job = Some(self.budget().clone());
@@ -254,17 +266,43 @@ impl Context {
     }
 
     /// Runs until the nearest `ENTRY` frame is gone. Roots above `height` are its own to drop.
-    fn drive(&mut self, mut step: Step, height: usize, can_pause: bool) -> Stop {
+    fn drive(&mut self, step: Step, height: usize, can_pause: bool) -> Stop {
+        let could_pause = std::mem::replace(&mut self.vm.can_pause, can_pause);
+        let stop = self.drive_until(None, step, height);
+        self.vm.can_pause = could_pause;
+        stop
+    }
+
+    /// Runs until it is the turn of `frame`, whose compiled code is waiting.
+    pub(super) fn drive_above(&mut self, frame: Frame, step: Step) -> Stop {
+        let height = self.roots.len();
+        let stop = self.drive_until(Some(frame), step, height);
+        self.roots.truncate(height);
+        stop
+    }
+
+    fn drive_until(&mut self, floor: Option<Frame>, mut step: Step, height: usize) -> Stop {
         // Each slice makes some progress, however short it is.
-        let mut has_run = false;
+        let (mut has_run, can_pause) = (floor.is_some(), self.vm.can_pause);
         loop {
+            if floor == Some(self.vm.frame) && !matches!(step, Step::Poll) {
+                return Stop::Next(step);
+            }
             let outcome = match step {
-                Step::Run => {
+                Step::Run | Step::Switch => {
                     has_run = true;
-                    step = self.interpret();
+                    let code = self.vm.frame.header().code;
+                    step = match code.filter(|&code| self.heap[code].heat.get() < 0) {
+                        None => self.interpret(),
+                        Some(code) => match self.run_hot_frame(code) {
+                            Stop::Next(next) => next,
+                            stop => return stop,
+                        },
+                    };
                     continue;
                 }
                 Step::Poll | Step::Wake => {
+                    self.sample_heat();
                     self.roots.truncate(height);
                     let polled = self.poll().map(|()| Value::UNDEFINED);
                     step = match step {

@@ -11,7 +11,7 @@ use crate::heap::{
 use crate::runtime::{Context, Intrinsic};
 
 /// Where an ECMAScript constructor keeps its `prototype`, which cannot be deleted.
-const PROTOTYPE_SLOT: u32 = 2;
+pub(super) const PROTOTYPE_SLOT: u32 = 2;
 
 // wasm has no overflow flag, and these tests are shorter than what `checked_add` becomes there.
 #[inline(always)]
@@ -136,17 +136,12 @@ impl Context {
         index: u32,
         value: Value,
     ) -> Option<()> {
-        const CANNOT_GROW: ObjectFlags = ObjectFlags::SPARSE
-            .union(ObjectFlags::EXOTIC)
-            .union(ObjectFlags::NOT_EXTENSIBLE)
-            .union(ObjectFlags::FIXED_LENGTH)
-            .union(ObjectFlags::PROTOTYPE);
         let may_inherit = self.heap.prototypes_have_indices;
         let object = &mut self.heap[object];
         let flags = object.flags.get();
         if let Some(element) = object.elements.get_mut(index as usize) {
             let is_plain = if element.is_empty() {
-                !flags.intersects(CANNOT_GROW) && !may_inherit
+                !flags.intersects(ObjectFlags::CANNOT_GROW) && !may_inherit
             } else {
                 !flags.contains(ObjectFlags::FROZEN_ELEMENTS)
             };
@@ -156,7 +151,7 @@ impl Context {
             return array.fast_set(index as usize, value);
         }
         let is_append = index as usize == object.elements.len()
-            && !flags.intersects(CANNOT_GROW)
+            && !flags.intersects(ObjectFlags::CANNOT_GROW)
             && !may_inherit;
         (is_append && object.elements.push_within_capacity(value)).then(|| {
             if let ObjectData::Array { length } = &mut object.data {
@@ -189,6 +184,14 @@ impl Context {
         None
     }
 
+    /// \[\[Prototype]] for what `new_target` constructs, if no guest code need run to find it.
+    #[inline(always)]
+    pub(super) fn fast_prototype_for(&self, new_target: Value) -> Option<ObjectId> {
+        let new_target = new_target.as_object()?;
+        let ObjectData::Closure { .. } = self.heap[new_target].data else { return None };
+        self.heap.slot(new_target, PROTOTYPE_SLOT).as_object()
+    }
+
     /// `this` for a base constructor. The site's cache has the last instance's first shape.
     #[inline(never)]
     pub(super) fn fast_instance(
@@ -197,9 +200,7 @@ impl Context {
         site_end: Cursor,
         room: u8,
     ) -> Option<ObjectId> {
-        let new_target = new_target.as_object()?;
-        let ObjectData::Closure { .. } = self.heap[new_target].data else { return None };
-        let prototype = Some(self.heap.slot(new_target, PROTOTYPE_SLOT).as_object()?);
+        let prototype = Some(self.fast_prototype_for(new_target)?);
         let cached = site_end
             .preceding_cache()
             .shape

@@ -29,6 +29,10 @@ bitflags::bitflags! {
         const STEPPING = 1 << 4;
         /// A setter, whose result goes nowhere.
         const DISCARDED = 1 << 5;
+        /// The caller is not for the hot loop to go on with: it may be compiled.
+        const TO_DRIVER = 1 << 6;
+        /// Compiled code has given this frame up, and what it does next is worth learning.
+        const WATCHED = 1 << 7;
     }
 }
 
@@ -82,10 +86,23 @@ impl Frame {
         self.0.addr().get()
     }
 
+    /// For compiled code, which reads and writes the frame.
+    pub(super) fn exposed_address(self) -> usize {
+        self.0.as_ptr().expose_provenance()
+    }
+
+    pub(super) fn add_flags(self, flags: FrameFlags) {
+        // SAFETY: see the module's invariants, here and below.
+        unsafe { (*self.0.cast::<Header>().as_ptr()).link.flags |= flags }
+    }
+
+    pub(super) fn remove_flags(self, flags: FrameFlags) {
+        unsafe { (*self.0.cast::<Header>().as_ptr()).link.flags -= flags }
+    }
+
     /// The frame that starts at one of this frame's registers.
     #[inline(always)]
     pub(super) fn window(self, register: Register) -> Frame {
-        // SAFETY: see the module's invariants, here and below.
         Frame(unsafe { self.0.byte_add(register.byte_offset()) })
     }
 

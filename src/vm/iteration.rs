@@ -186,7 +186,8 @@ impl Context {
     #[inline(never)]
     pub(super) fn yield_to_loop(&mut self, frame: Frame, cursor: Cursor) -> Option<Step> {
         let (header, operands) = (frame.header(), cursor.operands::<Suspension>());
-        let code = header.code.filter(|_| header.link.flags == FrameFlags::STEPPING)?;
+        let flags = header.link.flags - FrameFlags::TO_DRIVER - FrameFlags::WATCHED;
+        let code = header.code.filter(|_| flags == FrameFlags::STEPPING)?;
         frame.set_resume(cursor.advance(Suspension::SIZE));
         self.suspend(
             frame,
@@ -199,7 +200,7 @@ impl Context {
         deliver(caller, record.plus(2), out, Some(frame.get(operands.value)));
         caller.set_resume(unpack.advance(Iteration::SIZE));
         self.vm.frame = caller;
-        Some(Step::Run)
+        Some(Step::Run.switching_if(header.link.flags != flags))
     }
 
     pub(super) fn append_plain_array(

@@ -3,7 +3,7 @@
 //! Guest frames live on a stack of their own, so a guest call never recurses in Rust, and a run can
 //! stop at any back-edge or call and go on later. `dispatch` is the hot loop and holds only fast
 //! paths; `general` has the whole meaning of each instruction; `driver` moves between frames when
-//! that takes more than a plain call or return.
+//! that takes more than a plain call or return; `jit` compiles what is hot.
 
 mod arguments;
 mod async_generator;
@@ -20,6 +20,7 @@ mod frame;
 mod general;
 mod globals;
 mod iteration;
+mod jit;
 mod property;
 mod stack;
 mod trace;
@@ -30,6 +31,7 @@ pub(crate) use coroutine::GENERATOR_METHODS;
 pub(crate) use debugging::ContextRecord;
 pub(crate) use driver::Progress;
 pub(crate) use frame::Call;
+pub(crate) use jit::{Tier, TierStress};
 pub(crate) use stack::Machine;
 pub(crate) use trace::{Activation, ActivationKind, StackTrace};
 

@@ -54,6 +54,8 @@ pub(crate) struct Machine {
     pub(super) request_arguments: Elements,
     /// Whether a generator that was `STEPPING` has just finished, or else yielded.
     pub(super) stepped: Option<bool>,
+    /// Whether the innermost driver runs a job, and not a call from Rust.
+    pub(super) can_pause: bool,
     /// In a debug build, leaves every instruction to `general`, to show that nothing depends on which runs it.
     pub is_general_only: bool,
     /// Of the job that has started and not finished. A tail call may have replaced its frame.
@@ -94,6 +96,7 @@ impl Machine {
             request: None,
             request_arguments: Elements::default(),
             stepped: None,
+            can_pause: false,
             is_general_only: false,
             paused_job: None,
             job_realm: None,
@@ -177,6 +180,7 @@ impl Machine {
             watched_depth: _,
             current_segment: _,
             stepped: _,
+            can_pause: _,
             is_general_only: _,
             paused_job: _,
             job_realm,

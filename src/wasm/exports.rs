@@ -2,6 +2,7 @@
 
 use super::bridge::Bridge;
 use super::lending::{install, with_context};
+use super::linker::WebLinker;
 use super::platform::WebPlatform;
 use crate::embedding::calls::{self, CallRequest};
 use crate::embedding::protocol::{Action, EngineOptions};
@@ -27,7 +28,7 @@ pub fn start(bridge: Bridge, options: JsValue) {
     BRIDGE.set(Some(bridge));
     crate::heap::on_exhaustion(|| BRIDGE.get().into_iter().for_each(Bridge::exhausted));
     let platform = Box::leak(Box::new(WebPlatform::new(&options)));
-    install(embedding::new_sandbox(bridge, platform, &options));
+    install(embedding::new_sandbox(bridge, platform, Box::new(WebLinker::default()), &options));
 }
 
 #[wasm_bindgen(js_name = createRealm)]

@@ -6,6 +6,7 @@ mod bridge;
 mod debug;
 mod exports;
 mod lending;
+mod linker;
 mod platform;
 #[cfg(feature = "test262")]
 mod test262;

@@ -21,5 +21,13 @@ const START_TIME: f64 = 1.7e12;
 pub fn test262(request: &str, suite: Suite) -> String {
     let (read, now) =
         (Box::new(move |path: &str| suite.read(path)), || START_TIME + milliseconds_since_start());
-    run_test262(request, Platform { read, now, normalize: super::platform::normalize })
+    run_test262(
+        request,
+        Platform {
+            read,
+            now,
+            normalize: super::platform::normalize,
+            linker: || Box::new(super::linker::WebLinker::default()),
+        },
+    )
 }

@@ -145,7 +145,9 @@ impl Plan {
             byte_offset: offset as usize,
             byte_end: end.map(|end| end as usize),
             methods: &exotic::METHODS,
+            window: Default::default(),
         };
+        array.refresh_window();
         let object = cx.new_with_data(
             Some(self.prototype),
             Family::Indexed,

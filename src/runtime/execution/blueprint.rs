@@ -115,7 +115,7 @@ impl Context {
     /// `None` if nothing has needed it yet.
     #[inline]
     pub fn existing_intrinsic(&self, which: Intrinsic) -> Option<ObjectId> {
-        self.heap[self.realm()].intrinsics[which as usize]
+        self.heap[self.realm()].existing(which)
     }
 
     #[inline(never)]

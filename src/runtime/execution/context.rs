@@ -3,7 +3,7 @@
 use crate::heap::{HashSeed, Heap, ObjectId, Trace, Tracer, Value};
 use crate::host::Host;
 use crate::runtime::{Debugger, Job, Limits, Meter, RealmId, Termination};
-use crate::vm::Machine;
+use crate::vm::{Machine, Tier};
 use std::any::{Any, TypeId};
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -17,6 +17,7 @@ pub(crate) struct Context {
     pub vm: Machine,
     pub meter: Meter,
     pub heap: Heap,
+    pub tier: Tier,
     pub roots: Vec<Value>,
     pub host: Rc<dyn Host>,
     pub limits: Limits,
@@ -38,6 +39,7 @@ impl Context {
             heap: Heap::new(HashSeed(host.random_seed())),
             vm: Machine::new(limits.call_depth),
             meter: Meter::new(),
+            tier: Tier::default(),
             roots: Vec::new(),
             host,
             limits,
@@ -99,6 +101,7 @@ impl Context {
         let Context {
             heap,
             vm,
+            tier,
             roots,
             host,
             exception,
@@ -122,6 +125,6 @@ impl Context {
             debugger.trace(tracer);
             host.trace(tracer);
         };
-        heap.collect(&trace_roots, trim);
+        heap.collect(&trace_roots, tier, trim);
     }
 }

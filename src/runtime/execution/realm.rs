@@ -44,6 +44,14 @@ pub(crate) struct RealmRecord {
     pub host_defined: u32,
 }
 
+impl RealmRecord {
+    /// `None` if nothing has needed it yet.
+    #[inline]
+    pub fn existing(&self, which: Intrinsic) -> Option<ObjectId> {
+        self.intrinsics[which as usize]
+    }
+}
+
 pub(crate) struct Realm {
     /// `None` in a free cell.
     record: Option<Box<RealmRecord>>,

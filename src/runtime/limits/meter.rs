@@ -18,6 +18,8 @@ pub(crate) struct Meter {
     /// When a run that can pause should.
     pub slice_end: f64,
     pub slice_is_over: bool,
+    /// Compiled code pays in lumps, so the last of the fuel is spent in the interpreter.
+    pub is_nearly_spent: bool,
     /// See [`Context::free_of_fuel`].
     is_free: bool,
     pub(super) native_stack: u32,
@@ -37,6 +39,7 @@ impl Meter {
             clock: None,
             slice_end: f64::INFINITY,
             slice_is_over: false,
+            is_nearly_spent: false,
             is_free: false,
             native_stack: super::native_stack::UNITS,
             total_ticks: 0.0,
@@ -64,6 +67,10 @@ impl Meter {
         self.slice_end = f64::NEG_INFINITY;
     }
 
+    pub fn ticks_so_far(&self) -> f64 {
+        self.total_ticks + f64::from(self.granted) - f64::from(self.ticks)
+    }
+
     pub fn hasten_poll(&mut self) {
         self.granted -= self.ticks.max(0) + 1;
         self.ticks -= self.ticks.max(0) + 1;
@@ -83,6 +90,7 @@ impl Meter {
         let is_urgent = self.stress_period > 0 || self.budget.ended().is_some();
         let left =
             self.budget.chain().fold(f64::INFINITY, |left, budget| left.min(budget.ticks.get()));
+        self.is_nearly_spent = left < f64::from(2 * TICKS_PER_POLL);
         let allowed = if is_urgent { 0.0 } else { left.max(0.0) };
         self.granted = allowed.min(f64::from(countdown)) as i32;
         self.ticks = self.granted;

@@ -3,7 +3,7 @@
 use crate::heap::{ObjectId, Value, trace_fields};
 use crate::runtime::InternalMethods;
 use crate::runtime::values::numeric::to_int32;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// A Data Block. A buffer and its views share it, as do agents for a Shared Data Block. Detaching
@@ -79,6 +79,33 @@ impl ElementType {
     }
 }
 
+thread_local! {
+    /// A multiple of sixteen, which leaves room for an element type.
+    static BLOCK_EPOCH: Cell<u64> = const { Cell::new(16) };
+}
+
+/// Where a typed array's elements were, for compiled code. It holds until any block moves or changes in length.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Window {
+    /// The epoch at which it was true, and the type of element.
+    pub stamp: u64,
+    pub start: usize,
+    pub length: usize,
+}
+
+impl Window {
+    pub fn epoch_address() -> u32 {
+        BLOCK_EPOCH.with(|epoch| epoch.as_ptr().expose_provenance() as u32)
+    }
+
+    /// To be called whenever a block moves or changes in length.
+    pub fn outdate_views_of(bytes: &Bytes) {
+        if Rc::strong_count(bytes) > 1 {
+            BLOCK_EPOCH.set(BLOCK_EPOCH.get() + 16);
+        }
+    }
+}
+
 /// The object is of the `Indexed` family.
 pub(crate) struct TypedArray {
     pub element_type: ElementType,
@@ -89,11 +116,12 @@ pub(crate) struct TypedArray {
     /// The offset just past the last element; `None` if the array tracks its buffer's length.
     pub byte_end: Option<usize>,
     pub methods: &'static InternalMethods,
+    pub window: Cell<Window>,
 }
 
 trace_fields! {
     TypedArray { buffer }
-    no_cells { element_type, bytes, byte_offset, byte_end, methods }
+    no_cells { element_type, bytes, byte_offset, byte_end, methods, window }
 }
 
 impl TypedArray {
@@ -109,6 +137,16 @@ impl TypedArray {
         let bytes = self.bytes.borrow();
         let byte_length = bytes.get(self.byte_range(bytes.len())).map_or(0, <[u8]>::len);
         byte_length >> self.element_type.size().trailing_zeros()
+    }
+
+    pub fn refresh_window(&self) {
+        let start =
+            self.bytes.borrow_mut().as_mut_ptr().expose_provenance().wrapping_add(self.byte_offset);
+        self.window.set(Window {
+            stamp: BLOCK_EPOCH.get() | self.element_type as u64,
+            start,
+            length: self.length(),
+        });
     }
 
     /// `None` where the exotic methods must decide.
