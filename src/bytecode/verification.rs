@@ -153,6 +153,7 @@ fn is_optional(opcode: Opcode, operand: &str) -> bool {
             matches!(opcode, HasGlobal | DeleteGlobal | InitializeGlobal | SetHoistedGlobal)
         }
         "out" => opcode == StartGenerator,
+        "value" => matches!(opcode, StartGenerator | DeclareBinding),
         _ => false,
     }
 }
