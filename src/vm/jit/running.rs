@@ -27,6 +27,7 @@ const STACK_BYTES: u32 = 120_000;
 const DRIVER_BYTES: u32 = 1500;
 /// The host swaps in its optimised version of a function only when that is next entered.
 const POLLS_BETWEEN_ENTRIES: u32 = 256;
+const EXITS_BETWEEN_POLLS: u32 = 1024;
 /// What an exit is taken to cost, in steps of watching.
 const EXIT_STEPS: i32 = 6;
 
@@ -65,6 +66,7 @@ pub(super) struct State {
     /// The version at which the innermost run of compiled code was entered.
     entered_version: u32,
     polls: u32,
+    exits: u32,
     /// The count of all ticks when the driver last polled.
     sampled_at: f64,
     /// For the stress build's guards that fail.
@@ -266,7 +268,14 @@ impl Context {
             }
         }
         // An inlined function may have no code of its own, and must be watched all the same.
-        Stop::Next(self.watch(exit.code))
+        let step = self.watch(exit.code);
+        // Leaving takes time and no fuel, and the jump that left may have been a loop's only safepoint.
+        self.tier.run.exits = self.tier.run.exits.wrapping_add(1);
+        if self.tier.run.exits.is_multiple_of(EXITS_BETWEEN_POLLS) {
+            self.meter.hasten_poll();
+        }
+        let may_poll = matches!(step, Step::Run | Step::Switch) && self.vm.stepped.is_none();
+        Stop::Next(if may_poll && self.meter.ticks < 0 { Step::Poll } else { step })
     }
 
     fn may_go_on_compiled(&self) -> bool {
@@ -336,7 +345,7 @@ impl Context {
         self.vm.frame = frame;
         frame.set_resume(address);
         self.compile_if_due();
-        self.tier.run.polls += 1;
+        self.tier.run.polls = self.tier.run.polls.wrapping_add(1);
         if self.tier.run.polls.is_multiple_of(POLLS_BETWEEN_ENTRIES) {
             self.tier.run.outdate_running_code();
         }

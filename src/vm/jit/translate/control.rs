@@ -523,11 +523,13 @@ impl Translator<'_> {
             self.open(Structure::If, Control::Anonymous);
             let from_above = self.state.clone();
             // An entry further in passes through the top with nothing in the locals.
-            self.code.get(ENTRY).with(Op::I32Eq, entries.start);
-            self.open(Structure::If, Control::Anonymous);
-            self.take_entry(start);
-            self.enter_loop(&head, start);
-            self.close();
+            if self.entries[entries.start as usize - 1] == start {
+                self.code.get(ENTRY).with(Op::I32Eq, entries.start);
+                self.open(Structure::If, Control::Anonymous);
+                self.take_entry(start);
+                self.enter_loop(&head, start);
+                self.close();
+            }
             self.code.op(Op::Else);
             self.state = from_above;
         }
