@@ -60,8 +60,9 @@ export class Connection {
   }
 
   /** If the embedder's code has closed the sandbox, this unwinds the engine's frames, whose state no longer matters. */
-  #goOn(_: void): void {
+  #goOn<T>(answer: T): T {
     if (!this.#engine) throw this.closedError();
+    return answer;
   }
 
   /** Throws only a ClosedError. The engine may take `message` before the next command. */

@@ -22,6 +22,8 @@ mod globals;
 mod iteration;
 mod property;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod unchecked;
 

@@ -66,7 +66,7 @@ export async function sabotageBuiltins(seed, tries) {
       const names = random.several(1, 3, () => random.pick(random.chance(0.4) ? LIKELY : VICTIM_NAMES));
       for (let hooks = 1, called = 1; hooks <= Math.min(called, 24); hooks += random.between(1, hooks)) {
         try {
-          called = sandbox.callSync(guest.call, [target, way, receiver, names, hooks]);
+          called = sandbox.callSync(guest.call, [target, way, receiver, names, hooks], { limits: { fuel: 2e5 } });
         } catch (cause) {
           if (cause.name !== "ClosedError") break;
           throw new Error(`Seed ${seed}: ${way} ${name} on ${receiver} with ${names.join(", ")}, at hook ${hooks}`, {

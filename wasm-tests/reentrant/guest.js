@@ -127,7 +127,7 @@ function victimMakers({ victim, hook, undo, text, serial }) {
     constructor: () => type(() => maker(record)),
     "dense array": () => victim(items(fresh)),
     "array with getters": () => withGetters(items(fresh), { 1: record, 3: text }),
-    "array with holes": () => Object.setPrototypeOf(victim([fresh(), , fresh()]), withGetters([], { 1: fresh })),
+    "array with holes": () => Object.setPrototypeOf(victim(Object.assign([fresh()], { 2: fresh() })), withGetters([], { 1: fresh })),
     "nested arrays": () => victim([victim([text(), string()]), victim([string(), record()]), array()]),
     "array-like": () =>
       withGetters({ 1: fresh() }, { length: () => 3, 0: text, 2: record, [Symbol.isConcatSpreadable]: () => true }),
@@ -159,12 +159,13 @@ function victimMakers({ victim, hook, undo, text, serial }) {
     "iterable of pairs": () => iterable(() => withGetters({}, { 0: string, 1: fresh })),
     generator: () =>
       (function* (held = fresh()) {
-        for (let turn = 0; turn < 3; turn++) (hook(), (held = [held, yield fresh()]));
+        for (let turn = 0; turn < 3; turn++) held = [held, (hook(), yield fresh())];
       })(),
     "async generator": () =>
       (async function* () {
-        for (let turn = 0; turn < 3; turn++) (hook(), yield await fresh());
+        for (let turn = 0; turn < 3; turn++) yield (hook(), await fresh());
       })(),
+    // oxlint-disable-next-line unicorn/no-thenable
     thenable: () => withGetters({}, { then: () => hooked((resolve) => resolve?.(fresh())) }),
     promise: () =>
       withGetters(Promise.resolve(record()), { constructor: () => (serial() % 2 ? Promise : type(() => Promise)) }),

@@ -15,7 +15,7 @@ export function hostGlobals(hook) {
     toHost: (...values) => (hook(), values),
     host: {
       echo: (value) => (hook(), value),
-      later: async (value) => (await 0, hook(), value),
+      later: async (value) => (await Promise.resolve(), hook(), value),
       fail(value) {
         hook();
         throw value;
@@ -33,7 +33,6 @@ export function hostGlobals(hook) {
 }
 
 export async function openSandbox(period, modules) {
-  let sandbox;
   let depth = 0;
   const hook = () => {
     try {
@@ -45,7 +44,7 @@ export async function openSandbox(period, modules) {
     }
   };
   const options = { limits: LIMITS, globals: hostGlobals(hook), onConsole: hook, onError: hook, modules };
-  sandbox = await withStressPeriod(period, () => cloche.createSandbox(options));
+  const sandbox = await withStressPeriod(period, () => cloche.createSandbox(options));
   return {
     sandbox,
     async close() {
