@@ -15,7 +15,7 @@ pub(super) fn compile_and_match(input: &[u8]) {
     let program = match regexp::compile(pattern, flags, Caps::default(), Box::new(|| false)) {
         Ok(program) => program,
         Err(Error::Syntax(_)) => return assert!(checked.is_err(), "only compiling refused it"),
-        Err(Error::Limit(_)) => return,
+        Err(Error::Limit(_) | Error::OutOfWork) => return,
     };
     assert_eq!(checked, Ok(()));
 
