@@ -23,6 +23,8 @@ mod iteration;
 mod jit;
 mod property;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod unchecked;
 
