@@ -181,4 +181,4 @@ export class ClosedError extends Error {
 // - A guest function appears in the host as an async function; each call from outside has a budget of its own.
 // - On either side a method keeps, as its `this`, the object that it was copied from.
 // - A function that crosses twice (a method: with the same object) is the same function.
-//   A guest function is released when the host's collector gets to it, or at once by its `[Symbol.dispose]()`.
+//   A guest function is released when the host's collector gets to it, which a full sandbox hastens, or at once by its `[Symbol.dispose]()`.

@@ -43,7 +43,10 @@ export function requireString(value: unknown, name: string): string {
 }
 
 /** The stress build's settings, which the tests give in the environment. */
-export function stressOptions(): Pick<EngineOptions, "stressPeriod" | "isGeneralOnly" | "isEager" | "guardFailurePeriod"> {
+export function stressOptions(): Pick<
+  EngineOptions,
+  "stressPeriod" | "isGeneralOnly" | "isEager" | "guardFailurePeriod"
+> {
   const settings = STRESS ? globalThis.process?.env : undefined;
   return {
     stressPeriod: Number(settings?.["CLOCHE_STRESS"] ?? 0),

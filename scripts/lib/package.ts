@@ -152,7 +152,9 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
     ],
   };
   return cached(step, async () => {
-    await build({ ...common, entryPoints: ["pkg-template/index.ts"], outfile: library, platform: "browser" });
+    // Names are kept, for the sake of stack traces.
+    const compact = { ...common, minifyWhitespace: true };
+    await build({ ...compact, entryPoints: ["pkg-template/index.ts"], outfile: library, platform: "browser" });
     await build({ ...common, entryPoints: ["pkg-template/command/index.ts"], outfile: command, platform: "node" });
     // Errors must be of the same classes, whichever entry they come from.
     const sharedErrors: Plugin = {

@@ -45,7 +45,10 @@ const { values: options, positionals } = parseArgs({
   },
 });
 
-const MODE_FLAGS = [...(options.step ? ["stepped"] : []), ...(["general", "eager", "failing-guards"] as const).filter((mode) => options[mode])];
+const MODE_FLAGS = [
+  ...(options.step ? ["stepped"] : []),
+  ...(["general", "eager", "failing-guards"] as const).filter((mode) => options[mode]),
+];
 
 async function workerCommand(suite: string): Promise<[string, ...string[]]> {
   if (options.native) {

@@ -127,7 +127,8 @@ function victimMakers({ victim, hook, undo, text, serial }) {
     constructor: () => type(() => maker(record)),
     "dense array": () => victim(items(fresh)),
     "array with getters": () => withGetters(items(fresh), { 1: record, 3: text }),
-    "array with holes": () => Object.setPrototypeOf(victim(Object.assign([fresh()], { 2: fresh() })), withGetters([], { 1: fresh })),
+    "array with holes": () =>
+      Object.setPrototypeOf(victim(Object.assign([fresh()], { 2: fresh() })), withGetters([], { 1: fresh })),
     "nested arrays": () => victim([victim([text(), string()]), victim([string(), record()]), array()]),
     "array-like": () =>
       withGetters({ 1: fresh() }, { length: () => 3, 0: text, 2: record, [Symbol.isConcatSpreadable]: () => true }),

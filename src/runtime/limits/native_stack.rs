@@ -2,8 +2,8 @@
 
 use crate::runtime::{Completion, Context, Meter};
 
-/// Rust recursion is counted in units of 200 bytes of the host's stack. Weights allow for V8's
-/// baseline compiler, whose frames are the largest; `wasm-tests/runaway.test.js` holds them to that.
+/// Rust recursion is counted in units of 200 bytes of the host's stack. Weights allow for the frames
+/// of both of V8's compilers; `wasm-tests/runaway.test.js` holds them to that.
 pub(super) const UNITS: u32 = 3000;
 
 impl Meter {
