@@ -74,6 +74,8 @@ const SAMPLES = {
   "the depth limit, and the stack of its error": `let depth = 0; const step = (n) => down(n + 1) + 1; function down(n) { depth = n; return step(n) + 1 }
     let log = ""; for (let i = 0; i < 8; i++) try { down(0) } catch (error) { log += depth + error.stack } log`,
   "an error from an inlined call": `const inner = (o) => o.x.y, outer = (o) => inner(o) + 1; function f() { for (let i = 0; ; i++) outer(i < 3e4 ? { x: { y: i } } : {}) } f()`,
+  "a return through a finally, after a call": `const id = (v) => v; function f(i) { id(i); try { if (i & 1) return i; } finally { id(0); } return -1 }
+    let s = 0; for (let i = 0; i < 3e4; i++) s += f(i); s`,
   "tail calls": `"use strict"; const even = (n) => n === 0 || odd(n - 1), odd = (n) => n !== 0 && even(n - 1); even(60000)`,
   "async functions": `(async () => { let s = 0; for (let i = 0; i < 1e4; i++) s += await (async (v) => v * 2)(i); return s })()`,
   "a buffer that shrinks in the middle of a loop": `const buffer = new ArrayBuffer(800, { maxByteLength: 800 }), view = new Float64Array(buffer);

@@ -260,6 +260,12 @@ impl Translator<'_> {
                 *held = Held::DEAD;
             }
         }
+        // A `finally` has a register that only some ways into it set, and a call may have forgotten it on the others.
+        for slot in live.iter().map(|slot| base as u32 + slot) {
+            if self.type_of(slot) == Type::Dead {
+                self.define_constant(slot, Value::UNDEFINED);
+            }
+        }
     }
 
     /// `cost` is in ticks, for a jump back.

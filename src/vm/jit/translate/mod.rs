@@ -298,7 +298,7 @@ impl<'a> Translator<'a> {
         if !is_reached && !self.compiles_unreached {
             return self.leave(index, ExitKind::Unreached);
         }
-        if cfg!(debug_assertions) && self.tier.stress.failure_period > 0 {
+        if cfg!(debug_assertions) && self.tier.stress.failure_period > 0 && !is_passed_over {
             self.fail_now_and_then(index);
         }
         let outer = self.begin_guards();
