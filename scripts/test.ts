@@ -7,8 +7,8 @@ import { announce, main } from "./lib/process.ts";
 const TEST262_RUNS: [string, string[]][] = [
   ["test262", []],
   ["test262, a sample with the collector in stress mode", ["--stress", "--quick", "--sample=23"]],
-  ["test262, a sample with no fast paths", ["--general", "--quick", "--sample=7"]],
-  ["test262, a sample compiled at once", ["--eager", "--quick", "--sample=13"]],
+  ["test262, a sample with no fast paths", ["--general", "--sample=7"]],
+  ["test262, a sample compiled at once", ["--eager", "--sample=13"]],
   ["test262, a sample with failing guards", ["--eager", "--failing-guards", "--stress", "--quick", "--sample=47"]],
   ["test262, a sample in single steps", ["--step", "--sample=29", "language", "annexB/language", "built-ins/Promise"]],
 ];

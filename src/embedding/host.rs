@@ -56,7 +56,7 @@ pub(crate) fn new_sandbox(
     if options.has_small_stack {
         cx.meter.assume_small_stack();
     }
-    if options.compiles {
+    if options.compiles && !options.is_general_only {
         cx.tier.turn_on(linker, options.has_small_stack);
     }
     if cfg!(debug_assertions) {

@@ -26,9 +26,6 @@ impl Context {
         let mut pc = frame.header().resume;
         'dispatch: loop {
             'fast: {
-                if self.vm.skips_fast_paths() {
-                    break 'fast;
-                }
                 macro_rules! or_general {
                     ($option:expr) => {{
                         let Some(value) = $option else { break 'fast };

@@ -293,6 +293,9 @@ impl Context {
                     has_run = true;
                     let code = self.vm.frame.header().code;
                     step = match code.filter(|&code| self.heap[code].heat.get() < 0) {
+                        None if self.vm.is_general_only => {
+                            self.execute(self.vm.frame.header().resume)
+                        }
                         None => self.interpret(),
                         Some(code) => match self.run_hot_frame(code) {
                             Stop::Next(next) => next,

@@ -56,7 +56,7 @@ pub(crate) struct Machine {
     pub(super) stepped: Option<bool>,
     /// Whether the innermost driver runs a job, and not a call from Rust.
     pub(super) can_pause: bool,
-    /// In a debug build, leaves every instruction to `general`, to show that nothing depends on which runs it.
+    /// For tests: leaves every instruction to `general`, to show that nothing depends on which runs it.
     pub is_general_only: bool,
     /// Of the job that has started and not finished. A tail call may have replaced its frame.
     pub(super) job_realm: Option<RealmId>,
@@ -104,11 +104,6 @@ impl Machine {
             last_throw: None,
             job_state: [Value::UNDEFINED; 2],
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn skips_fast_paths(&self) -> bool {
-        cfg!(debug_assertions) && self.is_general_only
     }
 
     pub fn depth(&self) -> u32 {

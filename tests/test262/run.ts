@@ -11,9 +11,9 @@ import { Worker } from "./worker.ts";
 
 const USAGE = `npm run test262 -- [options] [folder or file …]
   --stress      collect at every safepoint, with debug assertions on
-  --general     run no fast path of the hot loop, with debug assertions on
-  --eager       compile every function at its first call, with debug assertions on
-  --failing-guards  with --eager, make the guards of compiled code fail now and again
+  --general     run no fast path of the hot loop
+  --eager       compile every function at its first call
+  --failing-guards  with --eager, make the guards of compiled code fail now and again, with debug assertions on
   --step        pause at every statement, and take the debugger's views (less often in a long test)
   --sample N    run every Nth test
   --verbose     say why each test failed, known failures too
@@ -55,7 +55,7 @@ async function workerCommand(suite: string): Promise<[string, ...string[]]> {
     run("cargo", ["build", "--quiet", "--features=test262", "--example=test262"]);
     return [resolve(root, process.env["CARGO_TARGET_DIR"] ?? "target", "debug/examples/test262"), suite];
   }
-  const variant = options.stress || options.general || options.eager ? "stress" : "test262";
+  const variant = options.stress || options["failing-guards"] ? "stress" : "test262";
   const wasm = join(await buildPackage({ variant, quick: options.quick }), "cloche.wasm");
   const glue = join(root, ".cache/build", variant, "glue.js");
   return [process.execPath, join(root, "tests/test262/wasm-worker.js"), suite, wasm, glue];
