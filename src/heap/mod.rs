@@ -124,11 +124,11 @@ impl Heap {
         let before = in_use();
         body(self);
         self.uncounted_bytes
-            .set(self.uncounted_bytes().wrapping_add(in_use()).wrapping_sub(before));
+            .set(self.uncounted_bytes.get().wrapping_add(in_use()).wrapping_sub(before));
     }
 
     pub fn uncounted_bytes(&self) -> usize {
-        self.uncounted_bytes.get()
+        self.uncounted_bytes.get().cast_signed().max(0).cast_unsigned()
     }
 
     /// What is held, less the free cells and blocks among it.

@@ -332,8 +332,8 @@ impl Feedback {
         Feedback { sites: vec![Site::default(); flow.offsets.len()], loop_kinds, flow }
     }
 
-    /// `batch` is how many have been compiled.
-    pub fn record(&mut self, index: usize, frame: Frame, it: &Observation, batch: u16) {
+    /// `batch` is how many have been compiled. Says whether the site has learnt anything since the last.
+    pub fn record(&mut self, index: usize, frame: Frame, it: &Observation, batch: u16) -> bool {
         let site = &mut self.sites[index];
         let before = (site.left, site.right, site.notes);
         (site.left, site.right, site.notes) =
@@ -353,6 +353,7 @@ impl Feedback {
         if is_news || before != (site.left, site.right, site.notes) {
             site.learnt_at = batch;
         }
+        site.learnt_at == batch
     }
 
     pub fn record_result(&mut self, index: usize, result: Value, batch: u16) {

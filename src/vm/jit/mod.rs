@@ -28,8 +28,12 @@ const MOST_INSTRUCTIONS: usize = 5000;
 const MOST_LOOPS: usize = 100;
 /// A function with fewer may be inlined, and so is watched as soon as a watched one calls it.
 const MOST_INLINED: usize = 140;
+const LEAST_CALLS_OF_INLINED: i32 = 16;
 /// About how many instructions are compiled between two chances to pause.
 const BATCH_INSTRUCTIONS: usize = 2500;
+/// With the host's own work on it.
+const TICKS_PER_WASM_BYTE: f64 = 1000.0;
+const TICKS_PER_WATCHED_STEP: f64 = 150.0;
 const MOST_COMPILATIONS: u8 = 12;
 /// At any of these caps, all compiled code is dropped, and the tier starts again more slowly.
 const MOST_CODE_BYTES: usize = 8 << 20;
@@ -95,6 +99,8 @@ pub(crate) struct Tier {
     queue: Vec<u32>,
     /// The count of all ticks at which the queue is next compiled.
     queue_due: f64,
+    /// What watching and compiling have cost, in the ticks that the interpreter would have run meanwhile.
+    overhead: f64,
     batches: u16,
     code_bytes: usize,
     table_length: u32,
@@ -109,7 +115,7 @@ impl Tier {
         match self.linker {
             None => i32::MAX,
             Some(_) if self.stress.is_eager => -1,
-            Some(_) => (cost.min(1 << 16) * 160 + 60_000).saturating_mul(1 << self.restarts),
+            Some(_) => (cost.min(1 << 16) * 2000 + 2_000_000).saturating_mul(1 << self.restarts),
         }
     }
 
@@ -191,6 +197,11 @@ impl Tier {
         let Some(bytecode) = code.bytecode.as_ref() else { return false };
         let most = if is_hot { MOST_INSTRUCTIONS } else { MOST_INLINED };
         let may_compile = self.linker.is_some()
+            && heap.uncounted_bytes() <= MOST_NOTE_BYTES << u32::from(is_hot)
+            && (is_hot
+                || self.first_heat(code.cost).saturating_sub(code.heat.get()) / code.cost
+                    >= LEAST_CALLS_OF_INLINED
+                || self.stress.is_eager)
             && code.frame_size <= flow::MOST_SLOTS
             && bytecode.instructions.len() as usize <= most * 32
             && bytecode.handlers.len() <= MOST_LOOPS
@@ -233,12 +244,13 @@ impl Tier {
         if self.stress.is_eager {
             return i32::from(compilations) * 3;
         }
-        (instructions as i32 * 8 + 300) << (compilations * 2 / 3)
+        (instructions as i32 * 16 + 600) << (compilations / 2)
     }
 }
 
 impl Context {
     /// Turns the tier off for good.
+    #[cfg(feature = "test262")]
     pub fn stop_compiling(&mut self) {
         self.tier.linker = None;
         let Context { heap, tier, .. } = self;
@@ -255,7 +267,7 @@ impl Context {
         }
         if self.tier.queue.is_empty() {
             // Making a module takes as long as compiling a small function, so others are waited for.
-            let wait = 150_000.0 * f64::from(4 + self.tier.batches) / 4.0;
+            let wait = 1e6 * f64::from(4 + self.tier.batches) / 4.0;
             self.tier.queue_due =
                 self.meter.ticks_so_far() + if self.tier.stress.is_eager { 0.0 } else { wait };
         }
@@ -336,6 +348,7 @@ impl Tier {
         let is_first = self.gate.is_none();
         let module = assembler::write_module(&functions, helpers::HELPERS.len() as u32, is_first);
         self.code_bytes += module.len();
+        self.overhead += module.len() as f64 * TICKS_PER_WASM_BYTE;
         let helpers: Vec<usize> = helpers::HELPERS.iter().map(|&helper| helper as usize).collect();
         self.gate = self.linker.as_mut().and_then(|linker| {
             if is_first {

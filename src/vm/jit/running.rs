@@ -4,8 +4,8 @@
 //! well. So each can return [`LEAVE`] to the one below, and the driver finds the frames as the
 //! interpreter would have left them.
 
-use super::Stage;
 use super::feedback::Observation;
+use super::{Stage, TICKS_PER_WATCHED_STEP};
 use crate::bytecode::{CodeId, Cursor, Register};
 use crate::heap::{ObjectData, Value};
 use crate::runtime::{Body, Context};
@@ -28,6 +28,14 @@ const DRIVER_BYTES: u32 = 1500;
 /// The host swaps in its optimised version of a function only when that is next entered.
 const POLLS_BETWEEN_ENTRIES: u32 = 256;
 const EXITS_BETWEEN_POLLS: u32 = 1024;
+/// The tier takes up no new function while it has cost more than one part in this many.
+const WORK_PER_OVERHEAD: f64 = 8.0;
+/// What a call from one tier to the other is taken to cost the side that is interpreted.
+const CROSSING_TICKS: i32 = 500;
+/// A function with no loop and fewer instructions gains less than such a call costs.
+const LEAST_WORTH_CROSSING: usize = 40;
+/// After this many steps with nothing new, a frame is back on ground that its compiled code knew.
+const MOST_DULL_STEPS: i32 = 6;
 /// What an exit is taken to cost, in steps of watching.
 const EXIT_STEPS: i32 = 6;
 
@@ -90,7 +98,7 @@ impl Context {
         let spent = now - std::mem::replace(&mut self.tier.run.sampled_at, now);
         if let Some(code) = self.vm.frame.header().code {
             let heat = &self.heap[code].heat;
-            heat.set(heat.get().saturating_sub((spent / 4.0).min(65_536.0) as i32));
+            heat.set(heat.get().saturating_sub(spent.min(262_144.0) as i32));
         }
     }
 
@@ -100,6 +108,13 @@ impl Context {
         self.compile_if_due();
         let (frame, record) = (self.vm.frame, &self.heap[code]);
         let Some(profile) = self.tier.profile(record) else {
+            // So no program is much the slower for the tier; and code that it has sped up earns ticks the faster.
+            if self.tier.overhead * WORK_PER_OVERHEAD > self.meter.ticks_so_far()
+                && !self.tier.stress.is_eager
+            {
+                record.heat.set(self.tier.first_heat(record.cost));
+                return Stop::Next(Step::Switch);
+            }
             let Context { heap, tier, .. } = self;
             let mut is_watched = false;
             heap.uncounted(&mut |heap| is_watched = tier.start_watching(heap, code, true));
@@ -118,6 +133,14 @@ impl Context {
             }
             return Stop::Next(self.interpret());
         };
+        let flow = &profile.feedback.flow;
+        // It is still entered now and then, in case it recurses.
+        if flow.loops.is_empty()
+            && flow.offsets.len() < LEAST_WORTH_CROSSING
+            && !self.tier.stress.is_eager
+        {
+            record.heat.set(record.cost * 64);
+        }
         let fits = self.vm.has_room(frame, unit.frame_size)
             && frame.header().depth + unit.call_depth <= self.limits.call_depth
             && self.tier.run.stack_left >= unit.stack_bytes + DRIVER_BYTES
@@ -147,7 +170,10 @@ impl Context {
     fn watch(&mut self, code: CodeId) -> Step {
         let frame = self.vm.frame;
         let is_learning = frame.header().link.flags.contains(FrameFlags::WATCHED);
+        let mut dull_steps = 0;
         loop {
+            self.tier.overhead += TICKS_PER_WATCHED_STEP;
+            self.tier.queue_due -= 4.0 * TICKS_PER_WATCHED_STEP;
             let cursor = frame.header().resume;
             let observation = Observation::new(self, frame, cursor);
             let Context { heap, tier, .. } = self;
@@ -158,7 +184,8 @@ impl Context {
                         .feedback
                         .flow
                         .index_of(heap[code].compiled().instructions.offset_of(cursor));
-                    profile.feedback.record(index, frame, &observation, batch);
+                    let is_recent = profile.feedback.record(index, frame, &observation, batch);
+                    dull_steps = if is_recent { 0 } else { dull_steps + 1 };
                 }
                 if let Some(callee) =
                     observation.callee().filter(|&callee| heap[callee].profile.get() == 0)
@@ -201,8 +228,15 @@ impl Context {
             }
             let record = &self.heap[code];
             let offset = record.compiled().instructions.offset_of(frame.header().resume);
-            let unit = self.tier.profile(record).and_then(|profile| profile.unit.as_ref());
-            is_done |= unit.is_some_and(|unit| unit.entries.binary_search(&offset).is_ok());
+            let Some(profile) = self.tier.profile(record) else { return Step::Switch };
+            is_done |= profile
+                .unit
+                .as_ref()
+                .is_some_and(|unit| unit.entries.binary_search(&offset).is_ok());
+            if dull_steps > MOST_DULL_STEPS && profile.stage != Stage::Watched {
+                frame.remove_flags(FrameFlags::WATCHED);
+                is_done = true;
+            }
             if is_done {
                 return Step::Switch;
             }
@@ -243,6 +277,12 @@ impl Context {
                 ..header
             });
             self.vm.frame = frame;
+            if let Some(&ObjectData::Closure { code, .. }) =
+                frame.callee().as_object().map(|callee| &self.heap[callee].data)
+            {
+                let heat = &self.heap[code].heat;
+                heat.set(heat.get().saturating_sub(CROSSING_TICKS));
+            }
             let is_constructing = header.link.flags.contains(FrameFlags::CONSTRUCTING);
             return Stop::Next(
                 self.enter(self.vm.new_target.as_object().filter(|_| is_constructing)),

@@ -18,7 +18,7 @@ use std::mem::offset_of;
 
 const MOST_LEVELS: u32 = 5;
 /// Past this many instructions in all, only what is no larger than a call is inlined.
-const INLINING_BUDGET: usize = 700;
+const INLINING_BUDGET: usize = 100;
 const ALWAYS_INLINED: usize = 8;
 /// Of a site with several callees.
 const MOST_INLINED_AMONG_SEVERAL: usize = 30;
