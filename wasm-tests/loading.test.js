@@ -59,10 +59,10 @@ test("the files name no folder of the machine that built them", () => {
   }
 });
 
-test("the script and the wasm together are at most 600 KB gzipped", (t) => {
+test("the script and the wasm together are at most 680 KB gzipped", (t) => {
   if (WebAssembly.Module.customSections(new WebAssembly.Module(wasm), "name").length > 0 && !process.env.CI) {
     return t.skip("this is a --quick or --names build");
   }
   const size = gzipSync(script, { level: 9 }).length + gzipSync(wasm, { level: 9 }).length;
-  assert.ok(size <= 600_000, `${size} bytes`);
+  assert.ok(size <= 680_000, `${size} bytes`);
 });

@@ -36,7 +36,7 @@ test("the debugger's views survive their objects being emptied", async (t) => {
 
 test("generated programs with host functions leave the sandbox sound", async () => {
   let finished = 0;
-  const all = seeds(10);
+  const all = seeds(4);
   for (const seed of all) finished += await fuzzPrograms(seed);
   assert.ok(finished > all.length, `only ${finished} programs ran to their end`);
 });

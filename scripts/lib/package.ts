@@ -7,6 +7,7 @@ import { cached } from "./cache.ts";
 import { writeCommonJsEntries } from "./commonjs.ts";
 import { WASM_TARGET } from "./debian.ts";
 import { bundleElement } from "./element.ts";
+import { trapAtPanics } from "./panics.ts";
 import { pathRemapFlags } from "./path-remaps.ts";
 import { Failure, npmTool, root, run } from "./process.ts";
 import { generateProtocol } from "./protocol.ts";
@@ -35,7 +36,7 @@ export async function buildPackage({ variant = "package", quick, names }: Packag
   mkdirSync(folder, { recursive: true });
   await compile(variant, quick ?? false, work);
   writeFileSync(join(work, "protocol.ts"), generateProtocol());
-  await optimize(join(work, "cloche_bg.wasm"), join(folder, "cloche.wasm"), { quick, names });
+  await optimize(join(work, "cloche_bg.wasm"), join(folder, "cloche.wasm"), { quick, names, variant });
   await bundle(variant, work, folder);
   if (variant === "package") {
     await bundleElement(folder);
@@ -98,10 +99,11 @@ function wrapGlue(work: string): void {
   );
 }
 
-function optimize(input: string, result: string, { quick, names }: PackageOptions): Promise<void> {
+function optimize(input: string, result: string, { quick, names, variant }: PackageOptions): Promise<void> {
+  const printsPanics = variant === "stress";
   const step = {
     title: `${quick ? "Copying" : "Optimising"} ${relative(root, result)}`,
-    inputs: [input, "scripts/lib/package.ts"],
+    inputs: [input, "scripts/lib/package.ts", "scripts/lib/panics.ts"],
     outputs: [result],
     settings: [Boolean(quick), Boolean(names)],
   };
@@ -118,7 +120,8 @@ function optimize(input: string, result: string, { quick, names }: PackageOption
       "--strip-producers",
       names ? "-g" : "--strip-debug",
     ];
-    run(npmTool("wasm-opt"), [...flags, ...features.map((name) => `--enable-${name}`), input, "-o", result]);
+    writeFileSync(result, printsPanics ? readFileSync(input) : trapAtPanics(readFileSync(input)));
+    run(npmTool("wasm-opt"), [...flags, ...features.map((name) => `--enable-${name}`), result, "-o", result]);
   });
 }
 
@@ -152,8 +155,8 @@ function bundle(variant: Variant, work: string, folder: string): Promise<void> {
     ],
   };
   return cached(step, async () => {
-    // Names are kept, for the sake of stack traces.
-    const compact = { ...common, minifyWhitespace: true };
+    // Classes and functions keep their names, which show in errors.
+    const compact = { ...common, minify: true, keepNames: true };
     await build({ ...compact, entryPoints: ["pkg-template/index.ts"], outfile: library, platform: "browser" });
     await build({ ...common, entryPoints: ["pkg-template/command/index.ts"], outfile: command, platform: "node" });
     // Errors must be of the same classes, whichever entry they come from.

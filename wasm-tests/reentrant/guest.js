@@ -6,7 +6,7 @@
 
 function saboteur() {
   let [victims, hooksLeft, hooksCalled, serial] = [[], 0, 0, 0];
-  const { defineProperty, deleteProperty, getOwnPropertyDescriptor, ownKeys, setPrototypeOf } = Reflect;
+  const { apply, defineProperty, deleteProperty, getOwnPropertyDescriptor, ownKeys, setPrototypeOf } = Reflect;
   const attempt = (action) => {
     try {
       return action();
@@ -15,6 +15,9 @@ function saboteur() {
   const victim = (value) => ((victims[victims.length] = value), value);
   // Nothing else is large enough to make the engine collect at once.
   const collect = () => void new ArrayBuffer(4e6);
+  // Registers are not cleared on a call, and what earlier calls left in them would keep the victims' parts alive.
+  const zeros = Array.from({ length: 400 }, () => 0);
+  const scrubStack = () => void apply(Boolean, 0, zeros);
 
   function empty(value) {
     if (typeof value === "function" && value.undo) return value();
@@ -35,6 +38,7 @@ function saboteur() {
     const all = victims;
     victims = [];
     for (let index = 0; index < all.length; index++) attempt(() => empty(all[index]));
+    all.length = 0;
     // The engine keeps the last match, and the last thing constructed.
     /./.test("-");
     new (class {})();
@@ -44,7 +48,9 @@ function saboteur() {
     hooksCalled++;
     if (--hooksLeft === 0) emptyAll();
     if (hooksLeft < -40) throw new RangeError("Enough");
-    if (hooksLeft <= 0 && hooksLeft > -4) collect();
+    if (hooksLeft > 0 || hooksLeft <= -4) return;
+    scrubStack();
+    collect();
   }
 
   return {
@@ -62,7 +68,10 @@ function saboteur() {
       [victims, hooksLeft] = [[], hooks];
     },
     /** The victims are emptied at this many hooks from now. */
-    fuse: (hooks) => void (hooksLeft = hooks),
+    fuse(hooks) {
+      hooksLeft = hooks;
+      scrubStack();
+    },
     hooksCalled: () => hooksCalled,
   };
 }
@@ -99,7 +108,7 @@ function victimMakers({ victim, hook, undo, text, serial }) {
   const proxy = (target) => {
     const traps = Object.getOwnPropertyNames(Reflect).map((name) => [name, () => hooked(Reflect[name])]);
     const revocable = Proxy.revocable(victim(target), withGetters({}, Object.fromEntries(traps)));
-    if (serial() % 2) undo(revocable.revoke);
+    if (serial() % 3) undo(revocable.revoke);
     return revocable.proxy;
   };
   const record = () =>
