@@ -4,8 +4,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { sabotageBuiltins } from "./reentrant/builtins.js";
+import { withStressPeriod } from "./reentrant/host.js";
 import { MODULE_PATHS, sabotagePath, sabotageViews, SCRIPT_PATHS } from "./reentrant/paths.js";
 import { fuzzPrograms } from "./reentrant/program.js";
+import { cloche } from "./support/package.js";
 import { seeds } from "./support/random.js";
 
 test("every built-in survives its arguments being emptied", async () => {
@@ -39,4 +41,16 @@ test("generated programs with host functions leave the sandbox sound", async () 
   const all = seeds(4);
   for (const seed of all) finished += await fuzzPrograms(seed);
   assert.ok(finished > all.length, `only ${finished} programs ran to their end`);
+});
+
+test("a copied map keeps a key of which the engine already has the text", async (t) => {
+  const sandbox = await withStressPeriod(1, () => cloche.createSandbox({ limits: { cpuMs: Infinity } }));
+  t.after(() => sandbox.dispose());
+  const entries = [
+    ["length", "a"],
+    [2n ** 70n, "b"],
+    ["prototype", [new Map([["name", 1]])]],
+    [{}, 1],
+  ];
+  assert.deepEqual(await sandbox.evaluateSync("(map) => [...map]")(new Map(entries)), entries);
 });

@@ -11,6 +11,8 @@ import { cloche, isStressBuild, withSettings } from "./support/package.js";
 import { seeds } from "./support/random.js";
 
 const MODES = isStressBuild ? [{ CLOCHE_EAGER: 1 }, { CLOCHE_EAGER: 1, CLOCHE_FAILING_GUARDS: 9 }] : [{}];
+/** Enough for a small loop to be compiled. */
+const TURNS = isStressBuild ? 2000 : 400_000;
 const HOT = "function sum(n) { let s = 0; for (let i = 0; i < n; i++) s = (s + i) | 0; return s } sum(1e6)";
 
 /** Lists the modules that are made, with the error of each that the host refuses. */
@@ -33,7 +35,7 @@ function watchModules(t, refusal) {
 }
 
 async function run(source, options, settings = {}) {
-  const limits = { cpuMs: Infinity, fuel: 5e7, ...options.limits };
+  const limits = { cpuMs: Infinity, fuel: 2e8, ...options.limits };
   const sandbox = await withSettings(settings, () => cloche.createSandbox({ ...options, limits }));
   const outcome = await sandbox.evaluate(source).catch((error) => {
     if (error.name === "ClosedError") throw new Error(source, { cause: error });
@@ -60,7 +62,7 @@ async function assertInvisible(t, sources, limits) {
 test("programs that change types, shapes and prototypes once hot", (t) =>
   assertInvisible(
     t,
-    seeds(isStressBuild ? 30 : 60).map((seed) => generateTurncoat(seed, isStressBuild ? 12 : 500)),
+    seeds(isStressBuild ? 30 : 12).map((seed) => generateTurncoat(seed, isStressBuild ? 12 : 4000)),
   ));
 
 for (const generate of [generateProgram, generateArrayScript, generateCollectionScript]) {
@@ -70,22 +72,22 @@ for (const generate of [generateProgram, generateArrayScript, generateCollection
 }
 
 const SAMPLES = {
-  "a loop that is compiled before its first end": `function f() { let s = 0; for (let k = 0; k < 3; k++) for (let i = 0; i < 5e4; i++) s += i; return s } f()`,
+  "a loop that is compiled before its first end": `function f() { let s = 0; for (let k = 0; k < 3; k++) for (let i = 0; i < ${TURNS}; i++) s += i; return s } f()`,
   "the depth limit, and the stack of its error": `let depth = 0; const step = (n) => down(n + 1) + 1; function down(n) { depth = n; return step(n) + 1 }
     let log = ""; for (let i = 0; i < 8; i++) try { down(0) } catch (error) { log += depth + error.stack } log`,
-  "an error from an inlined call": `const inner = (o) => o.x.y, outer = (o) => inner(o) + 1; function f() { for (let i = 0; ; i++) outer(i < 3e4 ? { x: { y: i } } : {}) } f()`,
+  "an error from an inlined call": `const inner = (o) => o.x.y, outer = (o) => inner(o) + 1; function f() { for (let i = 0; ; i++) outer(i < ${TURNS} ? { x: { y: i } } : {}) } f()`,
   "a return through a finally, after a call": `const id = (v) => v; function f(i) { id(i); try { if (i & 1) return i; } finally { id(0); } return -1 }
-    let s = 0; for (let i = 0; i < 3e4; i++) s += f(i); s`,
-  "tail calls": `"use strict"; const even = (n) => n === 0 || odd(n - 1), odd = (n) => n !== 0 && even(n - 1); even(60000)`,
-  "async functions": `(async () => { let s = 0; for (let i = 0; i < 1e4; i++) s += await (async (v) => v * 2)(i); return s })()`,
+    let s = 0; for (let i = 0; i < ${TURNS}; i++) s += f(i); s`,
+  "tail calls": `"use strict"; const even = (n) => n === 0 || odd(n - 1), odd = (n) => n !== 0 && even(n - 1); even(${TURNS * 8})`,
+  "async functions": `(async () => { let s = 0; for (let i = 0; i < ${TURNS / 4}; i++) s += await (async (v) => v * 2)(i); return s })()`,
   "a buffer that shrinks in the middle of a loop": `const buffer = new ArrayBuffer(800, { maxByteLength: 800 }), view = new Float64Array(buffer);
-    function f() { let s = 0; for (let i = 0; i < 4e4; i++) { if (i === 3e4) buffer.resize(80); view[i % 100] = i; s += view[i % 90] ?? 1 } return s } f()`,
+    function f() { let s = 0; for (let i = 0; i < ${TURNS + 500}; i++) { if (i === ${TURNS}) buffer.resize(80); view[i % 100] = i; s += view[i % 90] ?? 1 } return s } f()`,
 };
 for (const [title, source] of Object.entries(SAMPLES)) test(title, (t) => assertInvisible(t, [source]));
 
 test("fuel runs out at the same step", (t) =>
   assertInvisible(t, ["const add = (a, b) => a + b; function f() { for (let s = 0; ; ) s = add(s, 1) } f()"], {
-    fuel: 2e5,
+    fuel: TURNS * 5,
   }));
 
 test("time runs out in compiled code, in a synchronous call too", async () => {

@@ -266,14 +266,23 @@ impl Context {
             }
             PeekSlot => it.local().get(&self.heap).into(),
             PeekOuter => it.outer(self).get(&self.heap).into(),
-            SetSlot => done(it.local().set(&mut self.heap, it.value())),
-            SetOuter => done(it.outer(self).set(&mut self.heap, it.value())),
+            SetSlot => {
+                it.local().set(&mut self.heap, it.value());
+                Effect::Nothing
+            }
+            SetOuter => {
+                it.outer(self).set(&mut self.heap, it.value());
+                Effect::Nothing
+            }
             GetGlobal => Effect::Step(self.get_global(frame, it.operands(), true)?),
             PeekGlobal => Effect::Step(self.get_global(frame, it.operands(), false)?),
             SetGlobal => Effect::Step(self.set_global(frame, it.operands())?),
             HasGlobal => self.has_global_binding(it.name())?.into(),
             DeleteGlobal => self.delete_binding(it.name())?.into(),
-            InitializeGlobal => done(self.initialize_binding(it.name(), it.value())),
+            InitializeGlobal => {
+                self.initialize_binding(it.name(), it.value());
+                Effect::Nothing
+            }
             SetHoistedGlobal => {
                 Effect::Step(self.set_hoisted_global(frame, it.name(), it.value())?)
             }
@@ -353,7 +362,10 @@ impl Context {
             DefinePrivate => done(self.add_private_element(frame, it.operands())?),
             ExtendAccessor => self.extend_accessor(frame, it.operands())?.into(),
             CreateArguments => self.create_arguments(frame, code).into(),
-            MapArguments => done(self.map_arguments(it.unary().0, it.operand(), code)),
+            MapArguments => {
+                self.map_arguments(it.unary().0, it.operand(), code);
+                Effect::Nothing
+            }
             CreateRest => self.create_rest(frame, it.operands()).into(),
 
             // Calls and completions.

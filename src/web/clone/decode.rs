@@ -86,18 +86,19 @@ impl Decoder<'_> {
         let root_height = cx.roots.len();
         while let Some(&Container { object, tag, items_left, map_key }) = self.open.last() {
             cx.roots.truncate(root_height);
+            // A key that is an object is in `objects`, and any other was read in the turn before.
+            cx.root(map_key);
             let depth = self.open.len() - 1;
             if items_left > 0 {
                 self.open[depth].items_left -= 1;
                 let item = self.read(cx)?;
                 match tag {
                     Tag::Array => cx.append(List(object), item)?,
-                    // The entry is made at once, which keeps the key alive.
-                    Tag::Map if items_left % 2 == 0 => {
-                        self.open[depth].map_key = item;
-                        cx.collection_put(object.into(), item, Value::UNDEFINED)?;
+                    Tag::Map if items_left % 2 == 0 => self.open[depth].map_key = item,
+                    Tag::Map => {
+                        self.open[depth].map_key = Value::UNDEFINED;
+                        cx.collection_put(object.into(), map_key, item)?;
                     }
-                    Tag::Map => cx.collection_put(object.into(), map_key, item)?,
                     _ => cx.collection_put(object.into(), item, Value::UNDEFINED)?,
                 }
             } else if let Some(key) = self.key(cx)? {

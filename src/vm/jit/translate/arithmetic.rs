@@ -61,44 +61,55 @@ impl Translator<'_> {
             ShiftRightUnsigned | ShiftRightUnsignedInt => Op::I32ShrU,
             Add | AddInt if site.result == Kinds::STRING => {
                 ((site.left | site.right).are_within(Kinds::STRING | Kinds::INT)).then_some(())?;
-                return Some(self.ask_or_leave(
-                    Helper::Concatenate,
-                    &[left, right],
-                    out,
-                    Type::String,
-                ));
+                self.ask_or_leave(Helper::Concatenate, &[left, right], out, Type::String);
+                return Some(());
             }
             Instanceof => {
                 self.ask(Helper::Instanceof, &[left, right]);
-                return Some(self.or_execute(index, Some((out, Type::Boolean))));
+                self.or_execute(index, Some((out, Type::Boolean)));
+                return Some(());
             }
             _ if !are_numbers => return None,
-            Add | AddInt if are_ints => return Some(self.add_ints(out, left, right, Op::I32Add)),
+            Add | AddInt if are_ints => {
+                self.add_ints(out, left, right, Op::I32Add);
+                return Some(());
+            }
             Subtract | SubtractInt if are_ints => {
-                return Some(self.add_ints(out, left, right, Op::I32Sub));
+                self.add_ints(out, left, right, Op::I32Sub);
+                return Some(());
             }
             Multiply | MultiplyInt if are_ints => {
-                return Some(self.multiply_ints(out, left, right));
+                self.multiply_ints(out, left, right);
+                return Some(());
             }
             Remainder | RemainderInt if are_ints => {
-                return Some(self.remainder_of_ints(out, left, right));
+                self.remainder_of_ints(out, left, right);
+                return Some(());
             }
             Remainder | RemainderInt => {
-                return Some(self.ask_or_leave(Helper::Remainder, &[left, right], out, Type::Any));
+                self.ask_or_leave(Helper::Remainder, &[left, right], out, Type::Any);
+                return Some(());
             }
             Exponent => {
                 self.ask_or_leave(Helper::Power, &[left, right], out, Type::Any);
-                return Some(self.state.owed += opcode.surcharge());
+                self.state.owed += opcode.surcharge();
+                return Some(());
             }
-            Add | AddInt => return Some(self.on_doubles(site, [out, left, right], Op::F64Add)),
+            Add | AddInt => {
+                self.on_doubles(site, [out, left, right], Op::F64Add);
+                return Some(());
+            }
             Subtract | SubtractInt => {
-                return Some(self.on_doubles(site, [out, left, right], Op::F64Sub));
+                self.on_doubles(site, [out, left, right], Op::F64Sub);
+                return Some(());
             }
             Multiply | MultiplyInt => {
-                return Some(self.on_doubles(site, [out, left, right], Op::F64Mul));
+                self.on_doubles(site, [out, left, right], Op::F64Mul);
+                return Some(());
             }
             Divide | DivideInt => {
-                return Some(self.on_doubles(site, [out, left, right], Op::F64Div));
+                self.on_doubles(site, [out, left, right], Op::F64Div);
+                return Some(());
             }
             _ => return None,
         };
@@ -114,11 +125,13 @@ impl Translator<'_> {
             && self.constant_int(right).is_none_or(|distance| distance & 31 == 0);
         if may_be_large && site.result != Kinds::INT {
             self.code.op(Op::F64ConvertI32U);
-            return Some(self.define(out, Type::Number));
+            self.define(out, Type::Number);
+            return Some(());
         } else if may_be_large {
             self.check_not_negative();
         }
-        Some(self.define(out, Type::Int))
+        self.define(out, Type::Int);
+        Some(())
     }
 
     pub(super) fn ask_or_leave(&mut self, helper: Helper, slots: &[u32], out: u32, kind: Type) {
@@ -269,7 +282,8 @@ impl Translator<'_> {
                 (out != operand).then_some(())?;
                 let kind = self.push_stepped(operand, site.left, stays_int, 1);
                 self.copy(out, operand);
-                return Some(self.define(operand, kind));
+                self.define(operand, kind);
+                return Some(());
             }
             Opcode::BitNot => {
                 self.push_truncated(operand, site.left);
@@ -278,7 +292,8 @@ impl Translator<'_> {
             }
             Opcode::Negate if self.is_int(operand, site.left) && stays_int => {
                 let minus_one = self.immediate(-1);
-                return Some(self.multiply_ints(out, operand, minus_one));
+                self.multiply_ints(out, operand, minus_one);
+                return Some(());
             }
             Opcode::Negate => {
                 self.push_double(operand, site.left);
@@ -288,11 +303,13 @@ impl Translator<'_> {
             Opcode::ToNumber | Opcode::ToNumeric => {
                 self.push_double(operand, site.left);
                 self.code.op(Op::Drop);
-                return Some(self.copy(out, operand));
+                self.copy(out, operand);
+                return Some(());
             }
             _ => return None,
         };
-        Some(self.define(out, kind))
+        self.define(out, kind);
+        Some(())
     }
 
     /// ToBoolean, as an i32 that is zero or not.

@@ -129,7 +129,8 @@ impl Translator<'_> {
             && !is_open
         {
             self.check_callee(callee, code, closure);
-            return Some(self.call_code(call, code, 0));
+            self.call_code(call, code, 0);
+            return Some(());
         }
         let done = self.open_inner_label(index);
         self.push_tag(callee);
@@ -166,7 +167,8 @@ impl Translator<'_> {
             }
         }
         self.call_out(call, Some(None));
-        Some(self.finish_inner_label(index))
+        self.finish_inner_label(index);
+        Some(())
     }
 
     pub(super) fn call_code(&mut self, call: CallSite, code: CodeId, variant: usize) {
@@ -203,7 +205,8 @@ impl Translator<'_> {
             count: 0,
             flags: FrameFlags::TO_DRIVER,
         };
-        Some(self.call_code(call, code, 0))
+        self.call_code(call, code, 0);
+        Some(())
     }
 
     pub(super) fn construct(&mut self, index: usize, cursor: Cursor) -> Option<()> {
@@ -239,11 +242,12 @@ impl Translator<'_> {
             [self.slot(first), self.slot(second)],
             FrameFlags::TO_DRIVER | FrameFlags::CONSTRUCTING,
         );
-        Some(self.call_code(
+        self.call_code(
             CallSite { index, out, window, callee, this, arguments, count: count.into(), flags },
             code,
             0,
-        ))
+        );
+        Some(())
     }
 
     /// Puts a new instance in a slot that is never written back.

@@ -104,7 +104,8 @@ impl Translator<'_> {
             || (element_type.is_none() && !site.seen.is_empty())
         {
             self.ask(Helper::Read, &[object, key]);
-            return Some(self.or_execute(index, Some((out, Type::Any))));
+            self.or_execute(index, Some((out, Type::Any)));
+            return Some(());
         }
         let position = self.index_in_local(key, site.right);
         let kind = if let Some(element_type) = element_type {
@@ -145,7 +146,8 @@ impl Translator<'_> {
             self.check_not_empty();
             Type::Any
         };
-        Some(self.define(out, kind))
+        self.define(out, kind);
+        Some(())
     }
 
     fn push_element_or_empty(&mut self, object: u32, position: Local) {
@@ -222,11 +224,13 @@ impl Translator<'_> {
         let helper = if is_definition { Helper::DefineElement } else { Helper::Write };
         if !is_plain || (element_type.is_none() && !site.seen.is_empty()) {
             self.ask(helper, &[object, key, value]);
-            return Some(self.or_execute(index, None));
+            self.or_execute(index, None);
+            return Some(());
         }
         let position = self.index_in_local(key, site.right);
         if let Some(element_type) = element_type {
-            return Some(self.store_typed(site, [object, value], position, element_type));
+            self.store_typed(site, [object, value], position, element_type);
+            return Some(());
         }
         self.push_object(object);
         self.code
@@ -263,7 +267,8 @@ impl Translator<'_> {
         self.code.set(result);
         self.use_if_given(index, result, None, done);
         self.execute(index);
-        Some(self.finish_inner_label(index))
+        self.finish_inner_label(index);
+        Some(())
     }
 
     /// Pushes zero if an element can be added to the object with no more ado.
@@ -327,6 +332,7 @@ impl Translator<'_> {
             .then_some(())?;
         self.push_element(object, key);
         self.code.op(Op::Drop);
-        Some(self.define_constant(out, true))
+        self.define_constant(out, true);
+        Some(())
     }
 }

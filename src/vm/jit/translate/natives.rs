@@ -35,11 +35,13 @@ impl Translator<'_> {
                 self.ask_or_leave(Helper::CharCodeAt, &[call.this, first], out, Type::Int);
             }
             ("push", 1) if is_method_of(function, Intrinsic::ArrayPrototype) => {
-                return Some(self.array_push(call));
+                self.array_push(call);
+                return Some(());
             }
             _ => return None,
         }
-        Some(self.state.owed += NATIVE_CALL_COST)
+        self.state.owed += NATIVE_CALL_COST;
+        Some(())
     }
 
     /// Leaves the result on the stack, and gives its type.

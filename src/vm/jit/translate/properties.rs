@@ -190,7 +190,8 @@ impl Translator<'_> {
         let kinds =
             if site.is_unreliable() { Kinds::all() } else { self.kinds_of(object, site.left) };
         if kinds == Kinds::STRING && key == names::LENGTH {
-            return Some(self.ask_or_leave(Helper::StringLength, &[object], out, Type::Int));
+            self.ask_or_leave(Helper::StringLength, &[object], out, Type::Int);
+            return Some(());
         } else if kinds == Kinds::STRING {
             let prototype =
                 self.heap[self.activation().code.realm].existing(Intrinsic::StringPrototype)?;
@@ -204,7 +205,8 @@ impl Translator<'_> {
                 None,
                 &Search { prototypes: vec![prototype], location: Some(location) },
             );
-            return Some(self.define(out, Type::Any));
+            self.define(out, Type::Any);
+            return Some(());
         } else if kinds == Kinds::OBJECT
             && site.notes.contains(Notes::ARRAY)
             && site.seen.is_empty()
@@ -213,7 +215,8 @@ impl Translator<'_> {
             self.push_object(object);
             self.code.load(layout::ARRAY_LENGTH);
             self.check_not_negative();
-            return Some(self.define(out, Type::Int));
+            self.define(out, Type::Int);
+            return Some(());
         }
         let is_regular = kinds == Kinds::OBJECT && !site.notes.contains(Notes::ARRAY);
         if is_regular
@@ -226,7 +229,8 @@ impl Translator<'_> {
         self.push_boxed(object);
         self.code.i64(key.bits().into());
         self.call_helper(Helper::ReadNamed, 2);
-        Some(self.or_execute(index, Some((out, Type::Any))))
+        self.or_execute(index, Some((out, Type::Any)));
+        Some(())
     }
 
     fn typed_length(&mut self, site: &Site, out: u32, object: u32) -> Option<()> {
@@ -247,7 +251,8 @@ impl Translator<'_> {
         self.leave_if();
         let array = self.check_typed_array(object, element_type);
         self.push_typed_length(array);
-        Some(self.define(out, Type::Int))
+        self.define(out, Type::Int);
+        Some(())
     }
 
     /// With `added`, it is a definition, with those attributes.
@@ -356,7 +361,8 @@ impl Translator<'_> {
         self.call_helper(Helper::Write, 3);
         // It may have added a property.
         self.state.forget_shapes(None);
-        Some(self.or_execute(index, None))
+        self.or_execute(index, None);
+        Some(())
     }
 
     /// The key of the one Private Name that the site has seen, which the slot is checked to hold.
@@ -410,7 +416,8 @@ impl Translator<'_> {
                 self.code.op(Op::I32Eqz);
                 self.leave_if();
                 self.code.get(prototype);
-                Some(self.define(self.slot(out), Type::OBJECT))
+                self.define(self.slot(out), Type::OBJECT);
+                Some(())
             }
         }
     }
@@ -426,7 +433,8 @@ impl Translator<'_> {
             return Some(_ = self.code.memory(Access::Store64, cache.slot * 8));
         }
         self.code.memory(Access::Load64, cache.slot * 8);
-        Some(self.define(self.slot(value), Type::Any))
+        self.define(self.slot(value), Type::Any);
+        Some(())
     }
 
     /// The \[\[Environment]] of the activation's function, where that is one known closure.
@@ -494,7 +502,8 @@ impl Translator<'_> {
         if !matches!(opcode, PeekSlot | PeekOuter) {
             self.check_not_empty();
         }
-        Some(self.define(value, Type::Any))
+        self.define(value, Type::Any);
+        Some(())
     }
 
     /// Leaves the new object's address on the stack. Its slots are to be written before anything collects.
