@@ -198,7 +198,7 @@ fn write_error(cx: &mut Context, encoder: &mut Encoder, error: Value) -> Complet
     let message = match error_text(cx, error, names::MESSAGE)?.or(error.as_string()) {
         Some(message) => message,
         None => {
-            let shown = console::inspect(cx, error);
+            let shown = console::render(cx, error);
             let shown = cx.attempt(shown)?.unwrap_or_default();
             cx.new_string(&shown)
         }

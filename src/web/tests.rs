@@ -27,7 +27,7 @@ impl Host for RecordingHost {
     }
 
     fn job_failed(&self, cx: &mut Context, failure: Throw) {
-        let shown = cx.catch(failure).and_then(|thrown| super::console::inspect(cx, thrown));
+        let shown = cx.catch(failure).and_then(|thrown| super::console::render(cx, thrown));
         let shown = shown.unwrap_or_else(|_| panic!("a job was terminated"));
         self.print(cx, ConsoleLevel::Error, &format!("Uncaught {shown}"));
     }

@@ -1,6 +1,6 @@
 //! The arguments of a console call as one text, with format strings.
 
-use super::inspect::inspect;
+use super::render::render;
 use crate::heap::{JsString, Value};
 use crate::runtime::{Completion, Context, Intrinsic};
 
@@ -26,11 +26,11 @@ pub(super) fn start_of(cx: &mut Context, string: JsString, limit: usize) -> Comp
     Ok(cx.string_prefix(string, limit).units().to_rust_string())
 }
 
-/// A string as it is, and anything else as `inspect` shows it.
+/// A string as it is, and anything else as `render` shows it.
 fn plain(cx: &mut Context, value: Value) -> Completion<String> {
     match value.as_string() {
         Some(string) => start_of(cx, string, MAX_ENTRY_BYTES + 1),
-        None => inspect(cx, value),
+        None => render(cx, value),
     }
 }
 
@@ -38,15 +38,15 @@ fn convert(cx: &mut Context, specifier: char, value: Value) -> Completion<String
     let parser = match specifier {
         'c' => return Ok(String::new()),
         's' => return plain(cx, value),
-        'o' | 'O' => return inspect(cx, value),
-        _ if value.is_bigint() => return inspect(cx, value),
+        'o' | 'O' => return render(cx, value),
+        _ if value.is_bigint() => return render(cx, value),
         _ if value.is_object() || value.as_symbol().is_some() => return Ok("NaN".into()),
         'f' => Intrinsic::ParseFloat,
         _ => Intrinsic::ParseInt,
     };
     let parser = cx.intrinsic(parser);
     let number = cx.call(parser.into(), Value::UNDEFINED, &[value, Value::int(10)])?;
-    inspect(cx, number)
+    render(cx, number)
 }
 
 /// <https://console.spec.whatwg.org/#formatter>

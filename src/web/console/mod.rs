@@ -1,9 +1,9 @@
 //! The guest's `console`: <https://console.spec.whatwg.org/>. Nothing here runs guest code.
 
 mod format;
-mod inspect;
+mod render;
 
-pub(crate) use inspect::{inspect, summarize_error};
+pub(crate) use render::{render, summarize_error};
 
 use crate::heap::{Attributes, ObjectId, Value, trace_fields};
 use crate::host::ConsoleLevel as Level;

@@ -17,8 +17,8 @@ const MAX_STRING_LENGTH: usize = 10_000;
 const LINE_WIDTH: usize = 80;
 const LEVEL_WEIGHT: u32 = 4;
 
-pub(crate) fn inspect(cx: &mut Context, value: Value) -> Completion<String> {
-    Inspector { ancestors: Vec::new(), entries_left: MAX_TOTAL_ENTRIES }.value(cx, value)
+pub(crate) fn render(cx: &mut Context, value: Value) -> Completion<String> {
+    Renderer { ancestors: Vec::new(), entries_left: MAX_TOTAL_ENTRIES }.value(cx, value)
 }
 
 /// `name: message` for an error, and a few words for anything else. It is not metered.
@@ -34,7 +34,7 @@ pub(crate) fn summarize_error(cx: &mut Context, error: Value) -> String {
     [name.as_str(), separator, &message].concat()
 }
 
-struct Inspector {
+struct Renderer {
     ancestors: Vec<ObjectId>,
     entries_left: usize,
 }
@@ -97,7 +97,7 @@ fn enclose(prefix: &str, is_list: bool, entries: &[String]) -> String {
     text + "\n" + close
 }
 
-impl Inspector {
+impl Renderer {
     fn value(&mut self, cx: &mut Context, value: Value) -> Completion<String> {
         cx.charge(8)?;
         Ok(match value.variant() {
