@@ -20,7 +20,7 @@ export interface SandboxOptions {
    * is pending. Given the same answers from the host in the same order, a run repeats exactly, collections included.
    */
   deterministic?: { seed: number; now: number };
-  /** With `false`, hot functions are not compiled to WebAssembly. Results, fuel and limits are the same either way. */
+  /** Compiles hot functions to WebAssembly, for code that runs for seconds. Results, fuel and limits are the same. Default: false. */
   jit?: boolean;
   /** Where the engine comes from. Default: the file beside the package's script, compiled once. */
   wasm?: string | URL | Response | BufferSource | WebAssembly.Module;

@@ -36,7 +36,7 @@ function watchModules(t, refusal) {
 
 async function run(source, options, settings = {}) {
   const limits = { cpuMs: Infinity, fuel: 2e8, ...options.limits };
-  const sandbox = await withSettings(settings, () => cloche.createSandbox({ ...options, limits }));
+  const sandbox = await withSettings(settings, () => cloche.createSandbox({ jit: true, ...options, limits }));
   const outcome = await sandbox.evaluate(source).catch((error) => {
     if (error.name === "ClosedError") throw new Error(source, { cause: error });
     return `${error.name}: ${error.message}\n${error.guestStack}`;
@@ -91,7 +91,7 @@ test("fuel runs out at the same step", (t) =>
   }));
 
 test("time runs out in compiled code, in a synchronous call too", async () => {
-  const sandbox = await cloche.createSandbox({ limits: { cpuMs: 300 } });
+  const sandbox = await cloche.createSandbox({ jit: true, limits: { cpuMs: 300 } });
   for (const source of ["for (;;);", "(function f(n) { return n ? f(n - 1) + f(n - 1) : 1 })(99)"]) {
     await assert.rejects(sandbox.evaluate(source), { limit: "cpu" });
     assert.throws(() => sandbox.evaluateSync(source), { limit: "cpu" });

@@ -62,7 +62,7 @@ export class SandboxHost implements Listener {
       isDeterministic: Boolean(deterministic),
       isRepeatable: Boolean(hooks ?? deterministic),
       hasSmallStack: "WorkerGlobalScope" in globalThis,
-      compiles: !hooks && options.jit !== false,
+      compiles: !hooks && (options.jit ?? stressOptions().isEager),
       ...stressOptions(),
     });
   }

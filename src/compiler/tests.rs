@@ -35,7 +35,7 @@ fn in_new_realm(body: impl FnOnce(&mut Context)) {
 /// Compiles a script's top level, and gives the code of its first function.
 fn first_function(cx: &mut Context, source: &str) -> CodeId {
     let text = cx.new_string(source);
-    let script = cx.parse_script(text, "test".into()).ok().expect(source);
+    let script = cx.parse_script(text, "test".into()).unwrap_or_else(|_| panic!("{source}"));
     let top_level = cx.unrun_code(&script, None);
     assert!(cx.compile(top_level).is_ok(), "{source}");
     cx.heap[top_level].compiled().functions[0]
@@ -204,7 +204,8 @@ fn compiling_a_function_leaves_its_inner_ones_for_later() {
 fn every_self_hosted_function_parses_under_its_name() {
     in_new_realm(|cx| {
         for (function, _) in SOURCES {
-            let code = cx.load_self_hosted(function.name).ok().expect(function.name);
+            let code =
+                cx.load_self_hosted(function.name).unwrap_or_else(|_| panic!("{}", function.name));
             let ast = &cx.heap[code].script().ast;
             let name = cx.heap[code].function.and_then(|function| ast[function].name);
             assert_eq!(name.map(|name| ast.names.display(name)).as_deref(), Some(function.name));

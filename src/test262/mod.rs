@@ -51,7 +51,7 @@ impl Agent {
         cx.tier.stress = cluster.tier_stress;
         // An instance has one gate to compiled code.
         #[cfg(target_arch = "wasm32")]
-        if is_main && !cluster.is_stepped && !cluster.is_general_only {
+        if is_main && cluster.tier_stress.is_eager {
             cx.tier.turn_on((cluster.platform.linker)(), false);
         }
         let realm = globals::create_realm(&mut cx);

@@ -3,7 +3,8 @@
 import type * as ClochePackage from "cloche";
 import { newQuickJSWASMModule, newVariant, type QuickJSHandle, RELEASE_SYNC } from "quickjs-emscripten";
 
-export type EngineName = "cloche" | "quickjs" | "jitless" | "node";
+/** `compiled` is Cloche with `jit: true`. */
+export type EngineName = "cloche" | "compiled" | "quickjs" | "jitless" | "node";
 
 export interface Guest {
   /** Runs a script, waits if it gives a promise, and copies the result out. */
@@ -22,11 +23,11 @@ export interface EmbeddedGuest extends Guest {
 /** Creates a guest with a wasm instance of its own, from a module that has been compiled once. */
 export type Embedder = (modules?: Record<string, string>) => Promise<EmbeddedGuest>;
 
-export async function clocheEmbedder(packageUrl: string): Promise<Embedder> {
+export async function clocheEmbedder(packageUrl: string, jit: boolean): Promise<Embedder> {
   const { createSandbox }: typeof ClochePackage = await import(packageUrl);
   return async (sources = {}) => {
     // A finite limit, so that the engine watches the clock as it does by default.
-    const sandbox = await createSandbox({ limits: { cpuMs: 600_000 }, modules: { sources } });
+    const sandbox = await createSandbox({ ...(jit && { jit }), limits: { cpuMs: 600_000 }, modules: { sources } });
     return {
       evaluate: (source) => sandbox.evaluate(source),
       dispose: () => sandbox.dispose(),

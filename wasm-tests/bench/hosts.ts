@@ -48,7 +48,7 @@ function ask(child: ChildProcess, request: Worker.Request): Promise<Measurement>
 export async function nodeHost(engine: EngineName, packageFolder: string): Promise<Host> {
   const worker = await bundleWorker("node");
   const execArgv = engine === "jitless" ? ["--jitless", "--no-expose-wasm"] : [];
-  const location = engine === "cloche" ? pathToFileURL(join(packageFolder, "cloche.js")).href : QUICKJS_WASM;
+  const location = engine === "quickjs" ? QUICKJS_WASM : pathToFileURL(join(packageFolder, "cloche.js")).href;
   let child: ChildProcess | undefined;
   function close(): void {
     child?.kill();
@@ -68,7 +68,7 @@ export async function nodeHost(engine: EngineName, packageFolder: string): Promi
   };
 }
 
-export async function chromiumHost(engine: "cloche" | "quickjs", packageFolder: string): Promise<Host> {
+export async function chromiumHost(engine: "cloche" | "compiled" | "quickjs", packageFolder: string): Promise<Host> {
   await bundleWorker("browser");
   const browser = await launchChromium();
   const server = await serve({
@@ -76,7 +76,7 @@ export async function chromiumHost(engine: "cloche" | "quickjs", packageFolder: 
   });
   const page = await browser.newPage();
   await page.goto(server.origin);
-  const location = engine === "cloche" ? "/cloche/cloche.js" : `/quickjs/${QUICKJS_WASM.split("/").at(-1)}`;
+  const location = engine !== "quickjs" ? "/cloche/cloche.js" : `/quickjs/${QUICKJS_WASM.split("/").at(-1)}`;
   return {
     measure: (work) =>
       page.evaluate(

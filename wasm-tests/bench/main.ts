@@ -8,7 +8,7 @@ import { type Case, CASES } from "./cases.ts";
 import type { EngineName } from "./engines.ts";
 import { chromiumHost, type Host, nodeHost } from "./hosts.ts";
 
-const ENGINES: EngineName[] = ["cloche", "quickjs", "jitless", "node"];
+const ENGINES: EngineName[] = ["cloche", "compiled", "quickjs", "jitless", "node"];
 
 const USAGE = `Usage: npm run bench -- [options] [group or part of a case's name …]
 
@@ -42,7 +42,8 @@ function selectEngines(list: string): EngineName[] {
   });
 }
 
-const isWasm = (engine: EngineName) => engine === "cloche" || engine === "quickjs";
+const isCloche = (engine: EngineName) => engine === "cloche" || engine === "compiled";
+const isWasm = (engine: EngineName) => isCloche(engine) || engine === "quickjs";
 
 async function measureCase(entry: Case, contenders: Contender[], reference: Host, runs: number): Promise<Times> {
   const work = entry.work();
@@ -127,13 +128,13 @@ await main(async () => {
   if (!Number.isInteger(runs) || runs < 1) throw new Failure("--runs takes a whole number, 1 or more.");
   const engines = selectEngines(values.engines);
   const folders =
-    values.pkg?.map((folder) => resolve(folder)) ?? (engines.includes("cloche") ? [await buildPackage()] : []);
+    values.pkg?.map((folder) => resolve(folder)) ?? (engines.some(isCloche) ? [await buildPackage()] : []);
 
   const reference = await nodeHost("node", "");
   const contenders: Contender[] = [];
   try {
     for (const engine of engines) {
-      for (const [index, folder] of (engine === "cloche" ? folders : [""]).entries()) {
+      for (const [index, folder] of (isCloche(engine) ? folders : [""]).entries()) {
         const host = await (values.chromium && isWasm(engine)
           ? chromiumHost(engine, folder)
           : nodeHost(engine, folder));

@@ -20,7 +20,7 @@ export interface Request {
 let embedder: Promise<Embedder> | undefined;
 
 async function loadEmbedder({ engine, location }: Request): Promise<Embedder> {
-  if (engine === "cloche") return clocheEmbedder(location);
+  if (engine === "cloche" || engine === "compiled") return clocheEmbedder(location, engine === "compiled");
   if (location.startsWith("file:")) {
     return quickjsEmbedder(Uint8Array.from(process.getBuiltinModule("node:fs").readFileSync(new URL(location))));
   }

@@ -85,8 +85,10 @@ export async function fuzzPrograms(seed) {
         () => finished++,
         (error) => error,
       );
-      // A victim's promise may never settle.
+      // A victim's promise may never settle, and a host function may be waiting for it.
+      const patience = setTimeout(() => controller.abort(), 2000);
       await Promise.race([outcome, sandbox.idle()]);
+      clearTimeout(patience);
       controller.abort();
       const error = await outcome;
       if (
