@@ -149,7 +149,7 @@ export class SandboxHost implements Listener {
       case "takeTurn":
         return endSlice();
       case "collectSoon":
-        if (this.references.releasesEarly) collectSoon();
+        if (this.references.releasesEarly) collectSoon(this.connection);
         return endSlice();
       case "collectNow":
         collectNow();

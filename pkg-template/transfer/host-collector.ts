@@ -9,6 +9,7 @@ const MOST_BYTES = 4096 * MEBIBYTE;
 
 let watch: FinalizationRegistry<ArrayBuffer[]> | undefined;
 let pendingBallast: ArrayBuffer[] | undefined;
+const askers = new Set<{ isClosed: boolean }>();
 
 /** False once there is all the ballast that there may be. An engine that has no room for it collects before it says so. */
 function addBallast(ballast: ArrayBuffer[], bytes: number): boolean {
@@ -19,13 +20,14 @@ function addBallast(ballast: ArrayBuffer[], bytes: number): boolean {
   }
 }
 
-/** Adds a little in each task, so that the host can mark in steps, until a collection is seen. */
-export function collectSoon(): void {
+/** Adds a little in each task, so that the host can mark in steps, until a collection is seen or no one wants it. */
+export function collectSoon(asker: { isClosed: boolean }): void {
+  askers.add(asker);
   if (pendingBallast) return;
   const ballast: ArrayBuffer[] = (pendingBallast = []);
   const step = (): void => {
     if (pendingBallast !== ballast) return;
-    if (addBallast(ballast, 64 * MEBIBYTE)) nextTask(step);
+    if ([...askers].some(({ isClosed }) => !isClosed) && addBallast(ballast, 64 * MEBIBYTE)) nextTask(step);
     else drop(ballast);
   };
   (watch ??= new FinalizationRegistry(drop)).register({}, ballast);
@@ -34,7 +36,9 @@ export function collectSoon(): void {
 
 function drop(ballast: ArrayBuffer[]): void {
   ballast.length = 0;
-  if (pendingBallast === ballast) pendingBallast = undefined;
+  if (pendingBallast !== ballast) return;
+  pendingBallast = undefined;
+  askers.clear();
 }
 
 /** Holds the thread for a whole collection. */
