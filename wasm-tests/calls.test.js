@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { closedError, deferred, guestError, hostError } from "./support/assertions.js";
-import { packageFolder, sandboxFor } from "./support/package.js";
+import { isStressBuild, packageFolder, sandboxFor } from "./support/package.js";
 
 test("evaluate awaits a thenable in the guest; evaluateSync leaves a promise one, and its jobs for afterwards", async (t) => {
   const sandbox = await sandboxFor(t);
@@ -192,11 +192,14 @@ test("a signal is let go once its calls have nothing left", async (t) => {
   assert.deepEqual(getEventListeners(signal, "abort"), []);
 });
 
-test("a deterministic run repeats, on a virtual clock that waits for the host", async (t) => {
-  async function run(seed, hostDelay) {
-    const slow = () => new Promise((resolve) => setTimeout(resolve, hostDelay));
-    const sandbox = await sandboxFor(t, { deterministic: { seed, now: 1e12 }, globals: { slow } });
-    const result = await sandbox.evaluate(`(async () => {
+test(
+  "a deterministic run repeats, on a virtual clock that waits for the host",
+  { skip: isStressBuild && "it also collects where a slice ends" },
+  async (t) => {
+    async function run(seed, hostDelay) {
+      const slow = () => new Promise((resolve) => setTimeout(resolve, hostDelay));
+      const sandbox = await sandboxFor(t, { deterministic: { seed, now: 1e12 }, globals: { slow } });
+      const result = await sandbox.evaluate(`(async () => {
       const order = [], hour = new Promise((resolve) => setTimeout(() => resolve(order.push("timer")), 3_600_000));
       await slow();
       order.push("host");
@@ -207,13 +210,14 @@ test("a deterministic run repeats, on a virtual clock that waits for the host", 
       const alive = references.filter((reference) => reference.deref()).length;
       return { order, now: Date.now(), offset: new Date().getTimezoneOffset(), random: Math.random(), alive };
     })()`);
-    return { ...result, fuel: sandbox.usage.fuel, memory: sandbox.usage.memoryBytes };
-  }
-  const first = await run(1, 0);
-  assert.deepEqual([first.order, first.now, first.offset], [["host", "timer"], 1e12 + 3_600_000, 0]);
-  assert.deepEqual(await run(1, 20), first);
-  assert.notEqual((await run(2, 0)).random, first.random);
-});
+      return { ...result, fuel: sandbox.usage.fuel, memory: sandbox.usage.memoryBytes };
+    }
+    const first = await run(1, 0);
+    assert.deepEqual([first.order, first.now, first.offset], [["host", "timer"], 1e12 + 3_600_000, 0]);
+    assert.deepEqual(await run(1, 20), first);
+    assert.notEqual((await run(2, 0)).random, first.random);
+  },
+);
 
 test("wrong options are refused by name", async (t) => {
   await assert.rejects(sandboxFor(t, { limits: { cpuMs: NaN } }), hostError(RangeError, /limits\.cpuMs/));

@@ -57,7 +57,6 @@ const MODULES = [
   "import 'fine';\n\nimport './gone.js'",
   "\n\nexport * from './gone.js'",
   "\n\nimport { b } from 'fine'",
-  "\n\nimport data from 'bad.json' with { type: 'json' }",
   "\n\nimport data from 'fine' with { type: 'css' }",
   "\n\nthrow 1",
   "await 0;\n\nthrow 1",
@@ -180,4 +179,12 @@ test("a getter that throws spoils only its own export", async (t) => {
     () => exports.state,
     ({ location }) => location.line === 2,
   );
+});
+
+test("a JSON module's syntax error is in that module, and not at its import", async (t) => {
+  const sandbox = await sandboxFor(t, { modules: { sources } });
+  const { location } = await failure(
+    sandbox.evaluateModule("\n\nimport data from 'bad.json' with { type: 'json' }", { url }),
+  );
+  assert.deepEqual([location.url.split("/").at(-1), location.line], ["bad.json", 1]);
 });

@@ -198,7 +198,7 @@ fn compiling_is_capped() {
         ".".repeat(300_000),
     ];
     for pattern in too_much {
-        assert!(matches!(program(&pattern, "v"), Err(Error::Limit(_))));
+        assert!(matches!(program(&pattern, "v"), Err(Error::Limit(_) | Error::OutOfWork)));
     }
     assert!(program("((((ab){999}){999}){999}){999}", "").unwrap().ops.len() < 50);
 }

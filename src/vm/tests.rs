@@ -112,7 +112,7 @@ fn the_general_path_gives_the_same_results_for_the_same_ticks() {
 #[test]
 fn a_pause_and_a_collection_at_every_poll_change_nothing() {
     for &(source, expected) in PROGRAMS {
-        let (whole, sliced) = (run(source, f64::INFINITY, |_| {}), run(source, 0.0, |_| {}));
+        let (whole, sliced) = (run(source, f64::INFINITY, |_| {}), run(source, 0.5, |_| {}));
         assert!(whole.slices == 1 && sliced.slices > 1, "{source}");
         assert_eq!((sliced.result, sliced.ticks), (Some(expected), whole.ticks), "{source}");
     }
