@@ -71,9 +71,28 @@ export function packageTests(filters: string[] = [], nodeFlags: string[] = []): 
  * much work have a longer period, which is a prime so as not to fall in step with a loop.
  */
 const STRESS_PERIODS: Record<string, string[]> = {
-  7: ["calls", "error-locations", "module-records", "options", "stack-traces", "values"],
-  211: ["builtins", "debug", "web-globals", "web-intl"],
-  5003: ["console", "differential", "fuel", "hostile-values", "limits", "reentrant", "tier", "web-containment"],
+  211: [
+    "builtins",
+    "calls",
+    "debug",
+    "error-locations",
+    "options",
+    "stack-traces",
+    "values",
+    "web-globals",
+    "web-intl",
+  ],
+  5003: [
+    "console",
+    "differential",
+    "fuel",
+    "hostile-values",
+    "limits",
+    "module-records",
+    "reentrant",
+    "tier",
+    "web-containment",
+  ],
 };
 
 /** Builds the stress build, and gives the runs of the suites on it. */

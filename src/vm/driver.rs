@@ -206,11 +206,12 @@ impl Context {
     fn begin_job(&mut self, job: &Job) -> Step {
         self.push_realm_frame(job.realm, Link::with(FrameFlags::ENTRY));
         self.roots.extend([job.state[0], job.state[1], job.value]);
-        if self.charge(2).is_err() {
-            return (job.run)(self, job.state, Err(Throw::in_flight())).into();
-        }
+        // Before the first safepoint, for nothing else may keep the site's code alive.
         if job.is_throw {
             self.restore_throw_site(job.value, job.thrown_at);
+        }
+        if self.charge(2).is_err() {
+            return (job.run)(self, job.state, Err(Throw::in_flight())).into();
         }
         let outcome = if job.is_throw { Err(self.throw(job.value)) } else { Ok(job.value) };
         (job.run)(self, job.state, outcome).into()
