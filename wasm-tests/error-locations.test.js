@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { deferred, guestError } from "./support/assertions.js";
-import { sandboxFor } from "./support/package.js";
+import { sandboxFor, withSettings } from "./support/package.js";
 
 const url = "odd (name):9:9.js";
 const failure = (promise) => promise.then(assert.fail, (error) => error);
@@ -65,7 +65,10 @@ const MODULES = [
 
 for (const [method, programs] of Object.entries({ evaluate: SCRIPTS, evaluateModule: MODULES })) {
   test(`${method} says where each kind of failure is, whatever Error.stackTraceLimit is`, async (t) => {
-    const sandbox = await sandboxFor(t, { modules: { sources } });
+    // A place names code that may be kept alive by nothing else.
+    const sandbox = await withSettings({ CLOCHE_STRESS: 1 }, () =>
+      sandboxFor(t, { modules: { sources }, limits: { cpuMs: Infinity } }),
+    );
     for (const limit of [10, 0]) {
       for (const source of programs) {
         const realm = sandbox.createRealm({ globals });

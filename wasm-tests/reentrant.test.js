@@ -54,10 +54,3 @@ test("a copied map keeps a key of which the engine already has the text", async 
   ];
   assert.deepEqual(await sandbox.evaluateSync("(map) => [...map]")(new Map(entries)), entries);
 });
-
-test("a rejection keeps its place when only its job leads to the code that made it", async (t) => {
-  const sandbox = await withStressPeriod(1, () => cloche.createSandbox({ limits: { cpuMs: Infinity } }));
-  t.after(() => sandbox.dispose());
-  const error = await sandbox.evaluate("\n\nPromise.reject(1).then().then().then()").catch((error) => error);
-  assert.equal(error.location?.line, 3, error.stack);
-});
