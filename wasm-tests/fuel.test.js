@@ -38,7 +38,12 @@ async function assertSameFuel(sources) {
   for (const settings of SETTINGS) {
     const sandbox = await withSettings(settings, () => cloche.createSandbox({ limits: { cpuMs: Infinity } }));
     const run = [];
-    for (const source of sources) run.push([await sandbox.evaluate(source), sandbox.usage.fuel]);
+    for (const source of sources) {
+      const result = await sandbox.evaluate(source);
+      // Whether the jobs that follow the result have run yet depends on where a slice ended.
+      await sandbox.idle();
+      run.push([result, sandbox.usage.fuel]);
+    }
     sandbox.dispose();
     runs.push(run);
   }

@@ -41,6 +41,7 @@ async function run(source, options, settings = {}) {
     if (error.name === "ClosedError") throw new Error(source, { cause: error });
     return `${error.name}: ${error.message}\n${error.guestStack}`;
   });
+  await sandbox.idle();
   const { fuel } = sandbox.usage;
   sandbox.dispose();
   return { outcome, fuel };

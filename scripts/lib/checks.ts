@@ -71,26 +71,17 @@ export function packageTests(filters: string[] = [], nodeFlags: string[] = []): 
  * much work have a longer period, which is a prime so as not to fall in step with a loop.
  */
 const STRESS_PERIODS: Record<string, string[]> = {
-  211: [
-    "builtins",
-    "calls",
-    "debug",
-    "error-locations",
-    "options",
-    "stack-traces",
-    "values",
-    "web-globals",
-    "web-intl",
-  ],
+  211: ["calls", "debug", "error-locations", "options", "stack-traces", "web-globals", "web-intl"],
   5003: [
+    "builtins",
     "console",
     "differential",
     "fuel",
-    "hostile-values",
     "limits",
     "module-records",
     "reentrant",
     "tier",
+    "values",
     "web-containment",
   ],
 };
