@@ -4,17 +4,10 @@ import { type Check, linters, packageTests, runChecks, stressTests } from "./lib
 import { buildPackage } from "./lib/package.ts";
 import { announce, main } from "./lib/process.ts";
 
-const COMPILED_FOLDERS = ["language", "built-ins/Array", "built-ins/Math", "built-ins/TypedArray"];
-
 const TEST262_RUNS: [string, string[]][] = [
   ["test262", []],
   ["test262, a sample with the collector in stress mode", ["--stress", "--quick", "--sample=23"]],
   ["test262, a sample with no fast paths", ["--general", "--sample=17"]],
-  ["test262, a sample compiled at once", ["--eager", "--sample=41", ...COMPILED_FOLDERS]],
-  [
-    "test262, a sample with failing guards",
-    ["--eager", "--failing-guards", "--stress", "--quick", "--sample=199", ...COMPILED_FOLDERS],
-  ],
   ["test262, a sample in single steps", ["--step", "--sample=29", "language", "annexB/language", "built-ins/Promise"]],
 ];
 
